@@ -1,0 +1,43 @@
+"""Find where sudden surges pile up in a power grid, road map or river system."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from shocknet._version import __version__
+from shocknet.errors import InputError, ShocknetError, ShocknetWarning
+from shocknet.model.parameters import Model
+
+if TYPE_CHECKING:
+    from shocknet.formats.read import read
+    from shocknet.network.generators import scale_free, watts_strogatz
+    from shocknet.network.network import Network
+
+# Imported on first use, so that `shocknet --help` does not wait for NumPy, pandas and Numba.
+_HOMES = {
+    "Network": "network.network",
+    "read": "formats.read",
+    "scale_free": "network.generators",
+    "watts_strogatz": "network.generators",
+}
+
+__all__ = [
+    "InputError",
+    "Model",
+    "Network",
+    "ShocknetError",
+    "ShocknetWarning",
+    "__version__",
+    "read",
+    "scale_free",
+    "watts_strogatz",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'shocknet' has no attribute {name!r}")
+    return getattr(import_module(f"shocknet.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

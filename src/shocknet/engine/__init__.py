@@ -1,0 +1,1 @@
+"""Memory layout and compiled kernels: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Many realizations: jobs, executors, tallies and checkpoints."""

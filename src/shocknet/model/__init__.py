@@ -1,0 +1,1 @@
+"""Parameters, orientation, mesh and the readable reference solver."""

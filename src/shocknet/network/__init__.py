@@ -1,0 +1,1 @@
+"""The network type, its cleaning and the generators."""

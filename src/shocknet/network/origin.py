@@ -1,0 +1,21 @@
+"""Where a network came from, and what happened to it on the way in."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What `shocknet inspect` and `run.json` say about the reading. All of it is plain JSON."""
+
+    source: str | None = None
+    """The path or name given to `read`, or None for a network made in Python."""
+    format: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    """The keyword arguments with which `read(source)` gives this network again."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """Which of the file's columns served in which role, such as {"length": "length_km"}."""
+    changes: dict[str, int] = field(default_factory=dict)
+    """Counts of what was merged, dropped or added, such as {"self_loops_dropped": 2}."""
+    notes: tuple[str, ...] = ()
+    """Anything else that the user should know, in whole sentences."""

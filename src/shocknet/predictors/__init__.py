@@ -1,0 +1,1 @@
+"""Shortcuts that rank nodes without time stepping."""

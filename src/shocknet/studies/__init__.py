@@ -1,0 +1,1 @@
+"""Surges, cascades, reinforcement and the paper's own studies."""
