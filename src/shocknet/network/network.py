@@ -179,7 +179,7 @@ class Network:
         except KeyError:
             examples = ", ".join(map(repr, self.ids[:3]))
             raise InputError(
-                f"{self.name} has no node {id_text(node)!r}. Use one of its ids, such as {examples}."
+                f"{self.name} has no node {id_text(node)!r}. Its ids look like {examples}."
             ) from None
 
     def with_nodes(self, **values: Any) -> Network:

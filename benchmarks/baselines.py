@@ -1,0 +1,115 @@
+"""What a good user would write instead of the engine: the same time step in three ways.
+
+Each factory takes an oriented mesh and returns `run(schedule)`, which starts from zero, holds
+one node in each interval and returns the nodes' mean loads.
+"""
+
+import numba
+import numpy as np
+
+
+def _arrays(mesh, orientation):
+    last = np.cumsum(mesh.cells) - 1
+    out_degree = np.bincount(orientation.upstream, minlength=mesh.node_count)
+    room = 1 / (np.maximum(out_degree, 1) * mesh.model.courant)
+    return last - mesh.cells + 1, last, out_degree.astype(float), room
+
+
+@numba.njit(fastmath=True)
+def _plain_loop(schedule, hold_steps, courant, keep, upstream, downstream, first, last, room):
+    nodes, total = np.zeros(len(room)), np.zeros(len(room))
+    sent, net = np.zeros(len(room)), np.zeros(len(room))
+    cells = np.zeros(last[-1] + 1)
+    for held in schedule:
+        for _ in range(hold_steps):
+            nodes[held] = 1.0
+            for node in range(len(nodes)):
+                level = min(nodes[node], room[node])
+                sent[node] = 0.5 * level * level + (nodes[node] - level) * room[node]
+                net[node] = 0.0
+            sent[held] = 0.5
+            for edge in range(len(first)):
+                flux = sent[upstream[edge]]
+                net[upstream[edge]] -= flux
+                for cell in range(first[edge], last[edge] + 1):
+                    leaving = 0.5 * cells[cell] * cells[cell]
+                    cells[cell] += courant * (flux - leaving)
+                    flux = leaving
+                net[downstream[edge]] += flux
+            for node in range(len(nodes)):
+                nodes[node] = (nodes[node] + courant * net[node]) * keep
+            nodes[held] = 1.0
+            for node in range(len(nodes)):
+                total[node] += nodes[node]
+    return total / (len(schedule) * hold_steps)
+
+
+def plain_loop(mesh, orientation):
+    """Numba, float64, edge by edge."""
+    first, last, _, room = _arrays(mesh, orientation)
+    model = mesh.model
+    settings = (model.hold_steps, model.courant, 1 - model.step_loss)
+    return lambda schedule: _plain_loop(schedule, *settings, *orientation, first, last, room)
+
+
+def vectorised_numpy(mesh, orientation):
+    """One flat array of cells, updated in place."""
+    first, last, out_degree, room = _arrays(mesh, orientation)
+    upstream, downstream = (ends.astype(np.intp) for ends in orientation)
+    model = mesh.model
+    courant, keep = model.courant, 1 - model.step_loss
+
+    def run(schedule):
+        nodes, total = np.zeros((2, mesh.node_count))
+        cells, moved = np.zeros((2, last[-1] + 1))
+        for held in np.repeat(schedule, model.hold_steps):
+            nodes[held] = 1
+            level = np.minimum(nodes, room)
+            sent = courant * (0.5 * level * level + (nodes - level) * room)
+            sent[held] = courant / 2
+            np.square(cells, out=moved)
+            moved *= courant / 2
+            cells -= moved
+            nodes += np.bincount(downstream, moved[last], len(nodes)) - out_degree * sent
+            moved[last[:-1]] = sent[upstream[1:]]
+            cells[1:] += moved[:-1]
+            cells[0] += sent[upstream[0]]
+            nodes *= keep
+            nodes[held] = 1
+            total += nodes
+        return total / (len(schedule) * model.hold_steps)
+
+    return run
+
+
+def jax_scan(mesh, orientation):
+    """`lax.scan` over the time steps, float32, compiled as a whole."""
+    import jax
+    import jax.numpy as jnp
+
+    first, last, out_degree, room = _arrays(mesh, orientation)
+    out_degree, room = out_degree.astype(np.float32), room.astype(np.float32)
+    upstream, downstream = orientation
+    model = mesh.model
+    courant, keep = model.courant, 1 - model.step_loss
+    inside = {"mode": "promise_in_bounds"}
+    ordered = {"indices_are_sorted": True, "unique_indices": True, **inside}
+
+    def step(state, held):
+        nodes, cells, total = state
+        is_held = jnp.arange(len(room)) == held
+        level = jnp.minimum(nodes, room)
+        sent = jnp.where(is_held, 0.5, 0.5 * level * level + (nodes - level) * room)
+        flux = 0.5 * cells * cells
+        inflow = jnp.zeros_like(nodes).at[downstream].add(flux.at[last].get(**ordered), **inside)
+        entering = jnp.pad(flux[:-1], (1, 0))
+        entering = entering.at[first].set(sent.at[upstream].get(**inside), **ordered)
+        nodes = jnp.where(is_held, 1.0, (nodes + courant * (inflow - out_degree * sent)) * keep)
+        return (nodes, cells + courant * (entering - flux), total + nodes), None
+
+    @jax.jit
+    def run(held):
+        start = (jnp.zeros(len(room)), jnp.zeros(last[-1] + 1), jnp.zeros(len(room)))
+        return jax.lax.scan(step, start, held)[0][2] / len(held)
+
+    return lambda schedule: np.asarray(run(np.repeat(schedule, model.hold_steps)))

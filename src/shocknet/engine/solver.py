@@ -1,0 +1,152 @@
+"""One realization on the compiled kernels, behind plain arrays in the model's units."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from shocknet._arrays import Floats, Integers
+from shocknet._compiled import compiled
+from shocknet.engine import layout as fields
+from shocknet.engine.drivers import Perturbations, run_intervals
+from shocknet.engine.kernels import flush_sums
+from shocknet.engine.layout import PASS_STEPS, Layout, arrange, empty_state, node_field
+from shocknet.engine.vectors import LANES, QUAD
+from shocknet.model.mesh import Mesh
+from shocknet.model.orientation import Orientation, outflow_counts
+from shocknet.model.outcome import MassBudget, Outcome
+from shocknet.model.parameters import Precision
+from shocknet.model.streams import PERTURBATIONS, subkey
+
+_NO_MOMENTS = np.zeros((0, 2))
+
+
+class StepTooLarge(Exception):
+    """A cell broke λρ ≤ 1. The solver is of no further use."""
+
+
+class Solver:
+    """Starts from zero, with the step of the model halved `halvings` times.
+
+    It holds the nodes of `schedule`, one position or NOBODY per interval, or else draws them
+    from the realization's `key`.
+    """
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        orientation: Orientation,
+        key: np.uint64,
+        precision: Precision,
+        halvings: int = 0,
+        schedule: Integers | None = None,
+    ) -> None:
+        given = mesh.model
+        self.model = replace(
+            given, courant=given.courant / 2**halvings, hold_steps=given.hold_steps * 2**halvings
+        )
+        self.orientation = orientation
+        out_degree, self.discharges = outflow_counts(mesh, orientation)
+        self.layout, slots = arrange(mesh.node_count, *orientation, mesh.cells)
+        self.state = empty_state(
+            self.layout, slots, out_degree + self.discharges, self.model.step_loss, precision
+        )
+        # Rounded as the state is, so that a held node reads as exactly 1.
+        self.level = float(np.dtype(precision).type(self.model.courant / 2))
+        sources = np.flatnonzero(mesh.source_weight)
+        self.perturbations = Perturbations(
+            level=self.level,
+            hold_steps=self.model.hold_steps,
+            schedule=np.array([] if schedule is None else schedule, dtype=np.int64),
+            key=np.uint64(subkey(key, PERTURBATIONS)),
+            concurrent=given.concurrent or 1,
+            sources=sources,
+            weight=mesh.source_weight[sources],
+            cumulative_weight=np.cumsum(mesh.source_weight[sources]),
+        )
+        self._window_start = 0
+        self._sums_before_window = np.zeros_like(self.state.sums)
+        self._measuring = False
+
+    @property
+    def steps(self) -> int:
+        return int(self.state.ledger["steps"][0])
+
+    @property
+    def intervals(self) -> int:
+        return self.steps // self.model.hold_steps
+
+    def run(self, intervals: int, spacing: int = 1, moments: Floats = _NO_MOMENTS) -> None:
+        """Run more intervals; see `run_intervals` for the moments. Raises StepTooLarge."""
+        arguments = (self.layout, self.state, self.perturbations)
+        if not run_intervals(*arguments, intervals, self._measuring, spacing, moments):
+            raise StepTooLarge
+
+    def start_window(self) -> None:
+        """Means and peaks cover the steps from here on."""
+        self._window_start, self._measuring = self.steps, True
+        self._sums_before_window = self._sums().copy()
+        node_field(self.state, fields.PEAK_LOAD)[:] = 0
+        node_field(self.state, fields.PEAK_INFLOW)[:] = 0
+
+    def loads(self) -> Floats:
+        return self._by_node(fields.LOAD) / self.level
+
+    def outcome(self) -> Outcome:
+        sums = (self._sums() - self._sums_before_window)[:, self.layout.slot]
+        mean_load, mean_flux = sums / (self.steps - self._window_start)
+        flux_unit = 2 * self.level**2
+        return Outcome(
+            final_load=self.loads(),
+            mean_load=mean_load / self.level,
+            peak_load=self._by_node(fields.PEAK_LOAD) / self.level,
+            peak_inflow=self._by_node(fields.PEAK_INFLOW) / flux_unit,
+            edge_flux=mean_flux[self.orientation.upstream] / flux_unit,
+            budget=self.budget(),
+        )
+
+    def budget(self) -> MassBudget:
+        """Each term is measured by itself, so that the balance is a real check."""
+        ledger, (load_sum, flux_sum) = self.state.ledger[0], self._sums()
+        loss = self.model.step_loss
+        on_nodes = self._by_node(fields.LOAD).sum() + self._by_node(fields.CARRY).sum()
+        # The loads were summed after their loss.
+        dissipated = (load_sum.sum() - ledger["held_load"]) * loss / (1 - loss)
+        masses = (
+            ledger["injected"],
+            on_nodes + self._mass_on_edges(),
+            max(dissipated, 0.0),
+            flux_sum[self.layout.slot[self.discharges]].sum(),
+        )
+        return MassBudget(*(float(mass) / self.level for mass in masses))
+
+    def _mass_on_edges(self) -> float:
+        """The cells run ahead of the nodes, so some mass is in transit at both ends of an edge."""
+        done = self.steps % PASS_STEPS or PASS_STEPS
+        entering = sum(
+            self._by_node(fields.SENT + step * LANES)[self.orientation.upstream].sum()
+            for step in range(1, done)
+        )
+        leaving = self.state.inflow.reshape(-1, QUAD)[:, done:].sum(dtype=float)
+        return float(entering + _mass_in_cells(self.layout, self.state.cells).sum() + leaving)
+
+    def _sums(self) -> Floats:
+        flush_sums(self.state.nodes, self.state.sums)
+        return self.state.sums
+
+    def _by_node(self, field: int) -> Floats:
+        return node_field(self.state, field).astype(float).ravel()[self.layout.slot]
+
+
+@compiled
+def _mass_in_cells(layout: Layout, cells: Floats) -> Floats:
+    """By tap. The first two cells and the last have already passed on their next flux."""
+    mass = np.zeros(len(layout.tap_cell))
+    for group in range(len(layout.first_cell) - 1):
+        for tap in range(layout.first_tap[group], layout.first_tap[group + 1]):
+            last = np.int64(layout.first_cell[group] + layout.tap_cell[tap])
+            first = np.int64(layout.first_cell[group]) + last % LANES
+            for cell in range(first, last + 1, LANES):
+                mass[tap] += cells[cell]
+            for cell in (first, first + LANES, last):
+                mass[tap] -= np.float64(cells[cell]) ** 2
+    return mass
