@@ -1,0 +1,53 @@
+"""What a reader hands over: the file's own tables, and what its format says about them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from shocknet._arrays import Flags, Floats
+from shocknet.formats.options import ReadOptions, column_flag
+from shocknet.formats.table import Table
+
+
+@dataclass
+class Draft:
+    """The tables keep all of the file's columns, so that a flag can pick any of them."""
+
+    edges: Table
+    nodes: Table | None = None
+    roles: dict[str, str | None] = field(default_factory=dict)
+    """The column that the format gives a role, or None for "has none". Others go by name."""
+    one_way: Flags | bool = False
+    """Applies unless a column has the role one_way."""
+    in_service: Flags | bool = True
+    nodes_in_service: Flags | bool = True
+    measured: Floats | None = None
+    """Each edge's length along its line, for a file without lengths."""
+    crs: str | None = None
+    name: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    """What to report for a role whose column the reader made itself."""
+    changes: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def per_edge(self, values: Any) -> np.ndarray:
+        return np.broadcast_to(values, len(self.edges))
+
+
+def choose_column(
+    table: Table,
+    role: str,
+    options: ReadOptions,
+    roles: dict[str, str | None],
+    ignore: tuple[str | None, ...] = (),
+) -> str | None:
+    """The user's choice, or else the format's, or else the column with a fitting name."""
+    given = options.column(role)
+    if given is None:
+        if role not in roles:
+            return table.find(role, ignore)
+        return roles[role] if roles[role] in table.columns else None
+    if given.lower() == "none" and given not in table.columns:
+        return None
+    return table.named(given, column_flag(role))

@@ -1,0 +1,73 @@
+"""Writing tables and networks as CSV."""
+
+import csv
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shocknet.errors import InputError
+from shocknet.network.network import Network
+
+_FORMULA = re.compile(r"['\s]*[=+\-@]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def write_table(frame: pd.DataFrame, path: str | Path) -> None:
+    """Write a table as UTF-8 CSV, without its index, with blanks for unknown values.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front, which the
+    readers take off again.
+    """
+    columns = [_cells(frame.iloc[:, position]) for position in range(frame.shape[1])]
+    with Path(path).open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(_LineFeeds(stream))
+        writer.writerow([guard(str(name)) for name in frame.columns])
+        writer.writerows(zip(*columns, strict=True))
+
+
+def write_network(network: Network, folder: str | Path) -> None:
+    """Write edges.csv and nodes.csv, from which `read(folder)` gives the network again.
+
+    Parallel edges come back only with `keep_parallel=True`.
+    """
+    edges, nodes = network.edges, network.nodes.rename_axis("node").reset_index()
+    if "x" in nodes and edges["length"].isna().all():
+        # A wholly blank column would be filled by measuring.
+        edges["length"] = "unknown"
+    if network.crs == "EPSG:4326":
+        nodes = nodes.rename(columns={"x": "longitude", "y": "latitude"})
+    elif network.crs:
+        nodes["crs"] = [network.crs] + [""] * (len(nodes) - 1)
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        write_table(edges, Path(folder, "edges.csv"))
+        write_table(nodes, Path(folder, "nodes.csv"))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}.") from error
+
+
+def guard(text: str) -> str:
+    return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def unguard(text: str) -> str:
+    return text[1:] if guard(text[1:]) == text else text
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    values = column.astype(object).where(column.notna(), "").tolist()
+    if pd.api.types.is_numeric_dtype(column):
+        return values
+    return [guard(value) if isinstance(value, str) else value for value in values]
+
+
+class _LineFeeds:
+    """Ends rows with "\\n". Told to do that itself, `csv` would not quote a "\\r" in a cell."""
+
+    def __init__(self, stream: Any) -> None:
+        self.stream = stream
+
+    def write(self, row: str) -> None:
+        self.stream.write(row[:-2] + "\n")

@@ -1,0 +1,115 @@
+"""The names under which users' tables hold each role.
+
+A role has tiers of patterns, best first. They match a column's `key`.
+"""
+
+import re
+from collections.abc import Iterable
+
+_UNIT = "(in)?(k?m|mi|miles?|ft|feet|(kilo)?met(er|re)s?)?"
+_NODE = "(node|bus|junction|vertex|station|point|manhole|n)?(id|no|nr|num|number|key|idx)?"
+
+TIERS: dict[str, tuple[str, ...]] = {
+    "length": (
+        "length",
+        f"(length|len){_UNIT}",
+        f"(line|link|edge|pipe|reach|road|segment|seg|arc)(length|len){_UNIT}",
+        f"(distance|dist|länge|laenge|longueur){_UNIT}|km|miles",
+        "shapeleng(th)?|shapelen|stlength",
+    ),
+    "one_way": ("(is)?oneway", "(is)?directed"),
+    "in_service": ("inservice", "brstatus"),
+    "reach": ("hyrivid|comid|linkno|(reach|river|riv|segment|seg|arc|link|stream)id", "id|reach"),
+    "downstream": (
+        "next(down|downstream)(id)?|tocomid|dslinkno|ndoid",
+        "(down|downstream|ds|next)(reach)?(id)?|toid|tosegment|toreach",
+    ),
+    "id": (
+        "node(id)?",
+        "id",
+        "(node|bus|junction|vertex|station|osm)(id|no|nr|num|number|i)|bus|vertex|junction|station",
+        "(node|bus)?name|label",
+    ),
+    "name": ("name", "(node|bus|station|substation|osm)name", "label"),
+    "longitude": ("(longitude|lon|long|lng)(dd|deg)?",),
+    "latitude": ("(latitude|lat)(dd|deg)?",),
+    "x": ("x", "xcoord(inate)?|(coord|pos|point)x|xpos|easting"),
+    "y": ("y", "ycoord(inate)?|(coord|pos|point)y|ypos|northing"),
+    "geometry": ("geometry", "wkt|geom|thegeom|wktgeom"),
+    # These change the model, so no other name will do.
+    "capacity": ("capacity",),
+    "potential": ("potential",),
+    "source_weight": ("sourceweight|sources",),
+    "outlet": ("outlet",),
+    "cost": ("cost",),
+}
+
+_CLEAR_ENDS = [
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("src", "tgt"),
+    ("(source|src|origin|orig)", "(destination|dest)"),
+    ("(start|begin)", "(end|stop)"),
+    ("init", "term"),
+    ("tail", "head"),
+    ("(upstream|up|us)", "(downstream|down|dn|ds)"),
+    ("inlet", "outlet"),
+    ("von", "nach"),
+]
+_LETTER_ENDS = [("u", "v"), ("a", "b"), ("i", "j"), ("f", "t")]
+_NOT_AN_END = re.compile(
+    r"x|y|z|lat\w*|lon\w*|lng|meas\w*|time|date|year|km|m|elev\w*|level|invert|kv|volt\w*"
+)
+
+
+def key(name: object) -> str:
+    """A column's name without case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", str(name)).lower()
+
+
+def candidates(columns: Iterable[str], role: str) -> list[str]:
+    """The columns in the best tier that has any."""
+    keys = {column: key(column) for column in columns}
+    for pattern in TIERS[role]:
+        if found := [column for column, name in keys.items() if re.fullmatch(pattern, name)]:
+            return found
+    return []
+
+
+def end_pairs(columns: Iterable[str], *, letters: bool = True) -> list[tuple[str, str]]:
+    """The pairs of columns that may hold an edge's two ends, from the best tier that has any."""
+    keys = {column: key(column) for column in columns}
+
+    def pairs(first: str, second: str) -> list[tuple[str, str]]:
+        starts = [column for column, name in keys.items() if re.fullmatch(first, name)]
+        ends = [column for column, name in keys.items() if starts and re.fullmatch(second, name)]
+        return [(start, end) for start in starts for end in ends]
+
+    def around(word: str, stem: str = _NODE) -> str:
+        return f"{word}{stem}|{stem}{word}"
+
+    found = [pair for a, b in _CLEAR_ENDS for pair in pairs(around(a), around(b))]
+    stem = "(node|bus|vertex|junction|id)(id)?"
+    for a, b in [*_LETTER_ENDS, ("0", "1"), ("1", "2")]:
+        # bus0, bus1 and bus2 are the ports of one link, and its first two are its ends.
+        if a != "1" or not pairs(f"{stem}0", f"{stem}1"):
+            found += pairs(around(a, stem), around(b, stem))
+    if not found:
+        for a, b in _CLEAR_ENDS[:6]:
+            for name in keys.values():
+                match = re.fullmatch(f"{a}(?P<after>.+)|(?P<before>.+){a}", name)
+                if match and not _NOT_AN_END.fullmatch(rest := match["after"] or match["before"]):
+                    found += pairs(re.escape(name), around(b, re.escape(rest)))
+    if not found and letters:
+        found = [pair for a, b in _LETTER_ENDS[:3] for pair in pairs(a, b)]
+    return list(dict.fromkeys(found))
+
+
+def is_header(row: list[str]) -> bool:
+    """Whether these cells are beyond doubt the header of an edge, reach or node table."""
+    cells = [cell for cell in row if 0 < len(cell) < 60]
+    roles = [role for role in TIERS if role not in ("x", "y") and candidates(cells, role)]
+    if "id" in roles and len(cells) > 1:
+        return True
+    return len(cells) > 1 and (len(roles) > 1 or bool(end_pairs(cells, letters=False)))

@@ -1,0 +1,169 @@
+"""pandapower: live nets, JSON files and the networks that come with the package."""
+
+import inspect
+import json
+import logging
+import re
+import warnings
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shocknet.errors import InputError
+from shocknet.formats import geometry
+from shocknet.formats.draft import Draft
+from shocknet.formats.extras import require
+from shocknet.formats.table import Table, listed
+
+_BUNDLED = re.compile(
+    r"case\d\w*|case_illinois200|GB(reduced)?network|iceland|mv_oberrhein|lv_schutterwald"
+    r"|example_\w+|create_(cigre_network|kerber|dickert|synthetic)_\w+|kb_extrem_\w+"
+    r"|(simple|panda|four)_\w+|ieee_european_lv_asymmetric"
+)
+# Each element's ends, and the letter by which a switch refers to it.
+_BRANCHES: dict[str, tuple[tuple[str, ...], str | None]] = {
+    "line": (("from_bus", "to_bus"), "l"),
+    "trafo": (("hv_bus", "lv_bus"), "t"),
+    "trafo3w": (("hv_bus", "mv_bus", "lv_bus"), "t3"),
+    "impedance": (("from_bus", "to_bus"), None),
+    "tcsc": (("from_bus", "to_bus"), None),
+    "dcline": (("from_bus", "to_bus"), None),
+    "vsc": (("bus", "bus_dc"), None),
+    "line_dc": (("from_bus_dc", "to_bus_dc"), None),
+}
+
+
+def bundled(name: str) -> Draft:
+    """One of the networks of `pandapower.networks`."""
+    logger = logging.getLogger("pandapower")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            module = require("pandapower.networks", "power", f"pandapower:{name}")
+            makers = {key: value for key, value in vars(module).items() if _is_maker(key, value)}
+            if name not in makers:
+                raise InputError(
+                    f"pandapower has no network {name!r}. Choose from {listed(sorted(makers), 99)}."
+                )
+            net = makers[name]()
+    finally:
+        logger.setLevel(level)
+    draft = from_net(net, f"pandapower:{name}")
+    draft.name = name
+    return draft
+
+
+def _is_maker(name: str, value: object) -> bool:
+    return bool(
+        _BUNDLED.fullmatch(name)
+        and inspect.isfunction(value)
+        and value.__module__.startswith("pandapower.networks.")
+        and value.__code__.co_argcount == len(value.__defaults__ or ())
+    )
+
+
+def from_net(net: Mapping[str, Any], label: str) -> Draft:
+    """Buses are nodes. Branches and closed switches between two buses are edges."""
+    switches = _element(net, "switch", label)
+    parts, cut = [], set()
+    if switches is not None:
+        kind, closed = switches.texts("et"), switches.flags("closed", blank=True)
+        bus, element = switches.ids("bus"), switches.ids("element")
+        cut = set(zip(kind[~closed], element[~closed], bus[~closed], strict=True))
+    for name, (ports, letter) in _BRANCHES.items():
+        if (table := _element(net, name, label)) is None:
+            continue
+        index = table.ids("index")
+        for pair in combinations(ports, 2):
+            live = _in_service(table)
+            for port in pair:
+                connections = zip(index, table.ids(port), strict=True)
+                live &= np.array([(letter, *connection) not in cut for connection in connections])
+            parts.append(_edges(table, pair, live))
+    if switches is not None:
+        parts.append(_edges(switches, ("bus", "element"), closed)[kind == "b"])
+    buses = [table for name in ("bus", "bus_dc") if (table := _element(net, name, label))]
+    if not buses or not parts:
+        raise InputError(f"{label} has no {'branches' if buses else 'buses'}. Check the net.")
+
+    nodes = Table(pd.concat([_nodes(net, table) for table in buses]), label, "")
+    edges = Table(pd.concat(parts), label, "")
+    draft = Draft(
+        edges,
+        nodes,
+        roles={"id": "index", "name": "name", "x": "x", "y": "y", "length": "length_km"},
+        nodes_in_service=_in_service(nodes),
+        name=net["name"] if isinstance(net.get("name"), str) else None,
+        columns={"source": "from_bus", "target": "to_bus"},
+    )
+    points = np.column_stack([nodes.numbers("x"), nodes.numbers("y")])
+    draft.crs = geometry.LONGITUDE_LATITUDE if _lengths_fit_the_globe(draft, points) else None
+    return draft
+
+
+def _element(net: Mapping[str, Any], name: str, label: str) -> Table | None:
+    frame = net.get(name)
+    if not isinstance(frame, pd.DataFrame) or frame.empty:
+        return None
+    index = frame.index.tolist()
+    frame = pd.DataFrame(frame).astype(object).assign(index=pd.Series(index, frame.index, object))
+    table = Table(frame.set_axis([f"{name} {number}" for number in index]), label, "")
+    table.comments.append(name)
+    return table
+
+
+def _in_service(table: Table) -> np.ndarray:
+    if "in_service" not in table.columns:
+        return np.ones(len(table), dtype=bool)
+    return table.flags("in_service", blank=True)
+
+
+def _bus_ids(table: Table, column: str, direct_current: bool) -> pd.Series:
+    """DC buses are numbered apart from AC buses."""
+    ids = table.ids(column)
+    return pd.Series("dc " + ids if direct_current else ids, table.frame.index, dtype=object)
+
+
+def _edges(table: Table, ports: tuple[str, ...], live: np.ndarray) -> pd.DataFrame:
+    source, target = (_bus_ids(table, port, port.endswith("_dc")) for port in ports)
+    return table.frame.assign(source=source, target=target, in_service=live).astype(object)
+
+
+def _nodes(net: Mapping[str, Any], table: Table) -> pd.DataFrame:
+    kind = table.comments[0]
+    frame = table.frame.assign(index=_bus_ids(table, "index", kind == "bus_dc"))
+    points = [_point(cell) for cell in frame.get("geo", [None] * len(frame))]
+    frame[["x", "y"]] = np.array(points, dtype=float)
+    # Before version 3, coordinates had a table of their own.
+    for name, columns in ((f"{kind}_geodata", ("x", "y")), (f"res_{kind}", ("va_degree", "vm_pu"))):
+        extra = net.get(name)
+        if isinstance(extra, pd.DataFrame) and len(extra) and extra.index.is_unique:
+            for column in set(columns) & set(extra.columns):
+                frame[column] = extra[column].reindex(net[kind].index).to_numpy()
+    return frame
+
+
+def _point(geo: object) -> tuple[float, float]:
+    try:
+        shape: Any = json.loads(geo) if isinstance(geo, str) else geo
+        return float(shape["coordinates"][0]), float(shape["coordinates"][1])
+    except (ValueError, TypeError, LookupError, RecursionError, OverflowError):
+        return np.nan, np.nan
+
+
+def _lengths_fit_the_globe(draft: Draft, points: np.ndarray) -> bool:
+    """A net does not say whether its coordinates are a map or a diagram, but its lengths do."""
+    if draft.nodes is None or "length_km" not in draft.edges.columns:
+        return False
+    at = pd.DataFrame(points, index=draft.nodes.ids("index"))
+    if not geometry.fits_the_globe(points) or at.index.has_duplicates:
+        return False
+    starts, ends = (at.reindex(draft.edges.ids(end)).to_numpy() for end in ("source", "target"))
+    apart = geometry.distances(starts, ends, geometry.LONGITUDE_LATITUDE)
+    length = draft.edges.numbers("length_km")
+    both = (apart > 0) & (length > 0)
+    return bool(both.any() and 0.3 < np.median(apart[both] / length[both]) < 1.5)
