@@ -1,0 +1,166 @@
+"""The flow estimate: a realization's mean loads from one sweep, with no time stepping."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from shocknet._arrays import Flags, Floats, Integers
+from shocknet._compiled import compiled
+from shocknet.model.mesh import Mesh
+from shocknet.model.orientation import Orientation, orient, orient_edges
+from shocknet.model.parameters import Model
+from shocknet.model.streams import ESTIMATE_NOISE, subkey
+from shocknet.predictors._memo import once_per_mesh
+from shocknet.predictors.flow_range import check_range, expected_burn_in
+from shocknet.predictors.routes import Routes, empty_routes, fill_routes, find_routes
+from shocknet.predictors.sweep import NORMAL_QUANTILES, Flow, Terrain, empty_flow, settle
+
+__all__ = ["Estimates", "check_range", "estimate", "steady_cell_load", "steady_flow"]
+
+RATE_TOLERANCE = 0.02
+TRIAL_NODES = 5000
+"""The first guess at the share of low sinks comes from orientations with this many nodes in all."""
+
+
+class Estimates(NamedTuple):
+    """A range of realizations. Loads are in units of the amplitude, masses per interval."""
+
+    mean_load: Floats
+    """By realization and node."""
+    edge_flux: Floats
+    """The mean flux into each edge, summed over the realizations."""
+    net_flux: Floats
+    """The same with a sign: positive from source to target."""
+    injected: Floats
+    dissipated: Floats
+    discharged: Floats
+
+
+def estimate(mesh: Mesh, ensemble_key: np.uint64, start: int, stop: int) -> Estimates:
+    """Estimate the realizations from `start` up to `stop`."""
+    terrain, count, edges = terrain_of(mesh), stop - start, len(mesh.source)
+    mean_load, flux, masses = (
+        np.empty((count, mesh.node_count)),
+        np.zeros((2, edges)),
+        np.zeros((3, count)),
+    )
+    _estimate_range(
+        (mesh.source, mesh.target, mesh.one_way, mesh.potential, mesh.model.jitter),
+        terrain,
+        np.uint64(ensemble_key),
+        start,
+        empty_routes(mesh.node_count, edges),
+        empty_flow(mesh.node_count),
+        mean_load,
+        flux,
+        masses,
+    )
+    flux /= terrain.pulse_length
+    return Estimates(mean_load, *flux, *masses)
+
+
+def steady_flow(
+    mesh: Mesh,
+    orientation: Orientation | Routes,
+    key: np.uint64 | None = None,
+    *,
+    outlet: Flags | None = None,
+) -> Flow:
+    """The steady state of one orientation, with the noise of the realization `key`, or none.
+
+    The orientation has the edges of the mesh. `outlet` replaces the mesh's relief outlets.
+    """
+    terrain = terrain_of(mesh)
+    if key is None:
+        terrain = terrain._replace(memory=math.inf)
+    if outlet is not None:
+        terrain = terrain._replace(outlet=np.array(outlet, dtype=bool))
+    if not isinstance(orientation, Routes):
+        orientation = find_routes(mesh.node_count, orientation)
+    flow = empty_flow(mesh.node_count)
+    settle(terrain, orientation, np.uint64(subkey(np.uint64(key or 0), ESTIMATE_NOISE)), flow)
+    return flow
+
+
+def steady_cell_load(mesh: Mesh, key: np.uint64) -> float:
+    """The largest steady load that throughput predicts in any edge of a realization."""
+    orientation = orient(mesh, key)
+    outflow = steady_flow(mesh, orientation).outflow[orientation.upstream]
+    return math.sqrt(2 * outflow.max() / mesh.model.pulse_length)
+
+
+@once_per_mesh
+def terrain_of(mesh: Mesh) -> Terrain:
+    model = mesh.model
+    decay, burn_in = -math.log1p(-model.dissipation), expected_burn_in(model)
+    sink_gain, memory = _sink_response(decay, burn_in, model)
+    terrain = Terrain(
+        cells=mesh.cells,
+        source_weight=mesh.source_weight,
+        outlet=mesh.outlet,
+        normal=ndtri((np.arange(NORMAL_QUANTILES) + 0.5) / NORMAL_QUANTILES),
+        open_outlets=model.outlets == "open",
+        concurrent=float(model.concurrent or 1),
+        pulse_length=model.pulse_length,
+        courant=model.courant,
+        decay=decay,
+        sink_gain=sink_gain,
+        memory=memory,
+        age=burn_in + model.window / 2,
+        low_sinks=0.0,
+        tolerance=RATE_TOLERANCE,
+    )
+    if terrain.open_outlets:
+        return terrain
+    flow, shares = empty_flow(mesh.node_count), []
+    for key in np.arange(min(-(-TRIAL_NODES // mesh.node_count), 8), dtype=np.uint64):
+        shares.append(
+            settle(terrain, find_routes(mesh.node_count, orient(mesh, key)), key, flow)[1]
+        )
+    return terrain._replace(low_sinks=float(np.mean(shares)))
+
+
+def _sink_response(decay: float, burn_in: float, model: Model) -> tuple[float, float]:
+    """∫h and (∫h)²/∫h², where h is what a unit mass, by arrival time, adds to a sink's mean load."""
+    window, decay = model.window, max(decay, 1e-12)
+    points, weights = np.polynomial.legendre.leggauss(64)
+    # Mass that arrives in the window counts for what is left of it.
+    during = -np.expm1(-decay * window * (points + 1) / 2) / (decay * window)
+    at_start = -math.expm1(-decay * window) / (decay * window)
+    first = at_start * -math.expm1(-decay * burn_in) / decay + window / 2 * weights @ during
+    second = at_start**2 * -math.expm1(-2 * decay * burn_in) / (2 * decay)
+    second += window / 2 * weights @ during**2
+    return float(first), float(first**2 / second)
+
+
+@compiled
+def _estimate_range(
+    edges: tuple[Integers, Integers, Flags, Floats, float],
+    terrain: Terrain,
+    ensemble_key: np.uint64,
+    start: int,
+    routes: Routes,
+    flow: Flow,
+    mean_load: Floats,
+    flux: Floats,
+    masses: Floats,
+) -> None:
+    source, target, one_way, potential, jitter = edges
+    load, outflow, injected = flow.load, flow.outflow, flow.injected
+    for row in range(len(mean_load)):
+        key = subkey(ensemble_key, start + row)
+        upstream, downstream = orient_edges(source, target, one_way, potential, jitter, key)
+        fill_routes(upstream, downstream, routes)
+        discharged, _ = settle(terrain, routes, subkey(key, ESTIMATE_NOISE), flow)
+        added = loads = 0.0
+        for node in range(len(load)):
+            mean_load[row, node] = load[node]
+            loads += load[node]
+            added += injected[node]
+        masses[0, row], masses[1, row], masses[2, row] = added, terrain.decay * loads, discharged
+        for edge in range(len(source)):
+            sent = outflow[np.uint32(upstream[edge])]
+            flux[0, edge] += sent
+            flux[1, edge] += sent * (2 * (upstream[edge] == source[edge]) - 1)
