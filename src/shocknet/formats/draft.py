@@ -25,7 +25,12 @@ class Draft:
     measured: Floats | None = None
     """Each edge's length along its line, for a file without lengths."""
     crs: str | None = None
+    may_be_degrees: bool = False
+    """The format names no coordinate system, and often holds longitude and latitude."""
+    drains: bool = False
+    """The edges follow the flow of water, so a cycle deserves a note."""
     name: str | None = None
+    cell_length: float | None = None
     columns: dict[str, str] = field(default_factory=dict)
     """What to report for a role whose column the reader made itself."""
     changes: dict[str, int] = field(default_factory=dict)

@@ -1,60 +1,123 @@
 """Edge tables of any field: CSV, TSV, xlsx, Parquet, DataFrames and plain edge lists."""
 
+import re
+from dataclasses import replace
 
+import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import names
+from shocknet.formats import cells, names
 from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.ends import from_ids
+from shocknet.formats.file import File, files_in
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table, listed
-from shocknet.formats.tables import node_sheet, table_in
+from shocknet.formats.tables import node_sheet, read_table, table_in
+from shocknet.formats.water.features import from_column
+from shocknet.formats.water.lines import from_features
+
+_ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?([-+.\w]+)")
 
 
 def read(file: File, options: ReadOptions) -> Draft:
+    if file.path.is_dir():
+        return _read_folder(file, options)
     draft = from_table(table_in(file, options, "edges"), options)
-    if options.nodes is None:
+    if options.nodes is None and draft.nodes is None:
         draft.nodes = node_sheet(file, options)
     return draft
 
 
-def from_table(table: Table, options: ReadOptions) -> Draft:
-    draft = Draft(table)
-    ends = end_columns(table, options) or _ends_by_position(draft, options)
-    draft.roles["source"], draft.roles["target"] = ends
+def read_list(file: File, options: ReadOptions) -> Draft:
+    return read(file, replace(options, separator=options.separator or "space"))
+
+
+def _read_folder(folder: File, options: ReadOptions) -> Draft:
+    paths = files_in(folder.path)
+    if "edges.csv" not in paths:
+        raise InputError(f"{folder.label} is a folder with no edges.csv. Give the file of edges.")
+    draft = from_table(read_table(paths["edges.csv"], options), options)
+    if "nodes.csv" in paths:
+        draft.nodes = read_table(paths["nodes.csv"], options)
     return draft
 
 
-def end_columns(table: Table, options: ReadOptions) -> tuple[str, str] | None:
-    """The columns of the two ends, as the user or their names say."""
-    given = options.source_column, options.target_column
-    source = given[0] and table.named(given[0], "--source-column")
-    target = given[1] and table.named(given[1], "--target-column")
-    if source and target:
-        return source, target
-    pairs = [
-        pair
-        for pair in names.end_pairs(table.columns)
-        if source in (None, pair[0]) and target in (None, pair[1])
-    ]
-    if len(pairs) > 1:
-        raise InputError(
-            f"{table.label} has several pairs of columns that could hold the ends of an edge: "
-            f"{'; '.join(f'{a!r} and {b!r}' for a, b in pairs[:9])}. "
-            "Choose with --source-column and --target-column."
-        )
-    if not pairs and (source or target):
-        raise InputError(
-            f"{table.label}: name both ends, with --source-column and --target-column."
-        )
-    return pairs[0] if pairs else None
+def from_table(table: Table, options: ReadOptions) -> Draft:
+    draft = from_ids(table, options) if options.snap is None else None
+    shapes = names.candidates(table.columns, "geometry")
+    if draft is None and shapes:
+        return from_features(from_column(table, shapes[0], None, options), options)
+    if options.snap is not None:
+        raise InputError(f"--snap joins lines, but {table.label} has no geometry. Leave it out.")
+    heading = "\n".join(table.comments)
+    konect = re.match(r"% *(sym|asym|bip)\b", heading)
+    snap = re.search(r"^# *(un)?directed|^# *Nodes: ", heading, re.IGNORECASE | re.MULTILINE)
+    draft = draft or _by_position(table, options, is_list=bool(konect or snap))
+    if (konect and konect[1] == "asym") or (snap and "# directed" in heading.lower()):
+        draft.one_way = True
+    if konect and konect[1] == "bip":
+        # Each side of a bipartite network counts from 1.
+        for side, end in (("left", "source"), ("right", "target")):
+            column = str(draft.roles[end])
+            table.frame[column] = f"{side} " + table.ids(column)
+    for column in table.columns:
+        if names.key(column) == "type" and set(map(str.lower, table.texts(column))) <= {
+            "directed",
+            "undirected",
+        }:
+            draft.roles["one_way"] = column  # as Gephi writes it
+    return draft
 
 
-def _ends_by_position(draft: Draft, options: ReadOptions) -> tuple[str, str]:
-    table, columns = draft.edges, draft.edges.columns
-    if len(columns) == 2 or (len(columns) == 3 and not table.has_header):
-        return columns[0], columns[1]
-    raise InputError(
-        f"{table.label} has no columns for the two ends of an edge among {listed(columns)}. "
-        "Name them with --source-column and --target-column."
+def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
+    """The first two columns are the ends, where nothing speaks against that."""
+    columns = table.columns
+    plain = len(columns) == 2 or (not table.has_header and len(columns) > 2 and is_list)
+    third = not plain and not table.has_header and len(columns) == 3
+    if not plain and not (third and not _starts_with_edge_ids(table)):
+        lacking = (
+            "no columns for the two ends of an edge among"
+            if table.has_header
+            else ("no header, and the columns")
+        )
+        raise InputError(
+            f"{table.label} has {lacking} {listed(columns)}. "
+            "Name the two ends with --source-column and --target-column."
+        )
+    draft = Draft(table, roles={"source": columns[0], "target": columns[1]})
+    if table.has_header:
+        for column in columns:
+            if any(names.candidates([column], role) for role in ("length", "id", "name", "x", "y")):
+                raise InputError(
+                    f"{table.label} has only the columns {listed(columns)}. If they are the two "
+                    "ends of an edge, name them with --source-column and --target-column."
+                )
+    if third:
+        _use_third_column(draft, columns[2], options)
+    return draft
+
+
+def _starts_with_edge_ids(table: Table) -> bool:
+    """Whether the last two of three columns look more like two ends than the first two."""
+    first, second, third = (set(table.texts(column)) for column in table.columns)
+    return (
+        (len(first) == len(table) > 2
+        and len(second & third) > max(len(first & second), 1))
+        or (len(first) == len(table) > 2 and not first & second and bool(second & third))
     )
+
+
+def _use_third_column(draft: Draft, column: str, options: ReadOptions) -> None:
+    table = draft.edges
+    values = table.texts(column)
+    if all(value.startswith("{") for value in values):  # as NetworkX writes attributes
+        found = pd.DataFrame([dict(_ATTRIBUTE.findall(value)) for value in values], dtype=object)
+        table.frame = table.frame.join(found.set_axis(table.frame.index), rsuffix="'")
+    elif options.length_column is None and any(map(cells.is_number, values[:100])):
+        draft.roles["length"] = column
+        draft.notes.append(
+            "The table has no header, and its third column was taken as the length. "
+            "If it is none, use --length-column none."
+        )
+    elif options.length_column is None:
+        draft.notes.append("The table has no header, and its third column was not used.")

@@ -8,7 +8,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -17,6 +17,7 @@ from shocknet.errors import InputError
 from shocknet.formats import limits
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
+_INTEGER = re.compile(r"([+-]?[0-9]{1,18})(?:\.0*)?")
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
@@ -54,6 +55,17 @@ class File:
     def stem(self) -> str:
         return self._name.stem
 
+    @property
+    def name(self) -> str:
+        """What to call the network in it. KONECT's files are named "out.NAME"."""
+        if self.stem == "out" and len(self.suffix) > 5:
+            return self._name.suffix[1:]
+        return self.path.resolve().name if self.path.is_dir() else self.stem
+
+    @property
+    def folder(self) -> Path:
+        return self.path if self.path.is_dir() else self.path.parent
+
     @cached_property
     def data(self) -> bytes:
         """The bytes, unpacked. A zip archive of several files stays as it is."""
@@ -89,6 +101,18 @@ class File:
 
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.label}, line {line}: {problem}")
+
+    def lines(self, comment: str) -> Iterator[tuple[int, str]]:
+        """The trimmed lines with their numbers, except empty ones and comments."""
+        for line, text in enumerate(map(str.strip, self.text.split("\n")), 1):
+            if text and not text.startswith(comment):
+                yield line, text
+
+    def integer(self, line: int, word: str, what: str) -> int:
+        if found := _INTEGER.fullmatch(word):
+            return int(found[1])
+        given = repr(word[:40]) if word else "nothing"
+        raise self.error(line, f"expected {what}, but found {given}. Correct the line.")
 
     def _unpack(self, data: bytes) -> bytes:
         for magic, unpack in _UNPACKERS.items():

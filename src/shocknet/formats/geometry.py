@@ -10,8 +10,8 @@ LONGITUDE_LATITUDE = "EPSG:4326"
 EARTH_RADIUS_KM = 6371.0088
 # WGS 84 under its other names, and NAD83 and ETRS89, which lie within metres of it.
 _ON_THE_GLOBE = re.compile(
-    r"(.*epsg\W+(\d\.[\d.]+\W)?)?(4326|4269|4258|4979)\W*|.*crs:?84|wgs ?84|.*proj=(longlat|latlong).*"
-    r"|geog(cs|crs)\[.*",
+    r"(.*epsg\W+(\d\.[\d.]+\W)?)?(4326|4269|4258|4979)\W*|.*crs:?84|wgs ?84"
+    r"|.*proj=(longlat|latlong).*|geog(cs|crs)\[.*",
     re.IGNORECASE | re.DOTALL,
 )
 
@@ -39,6 +39,14 @@ def standard_crs(crs: object) -> str | None:
 def fits_the_globe(points: Floats) -> bool:
     """Whether these rows of x and y can be longitudes and latitudes."""
     return not (np.abs(points) > (360, 90)).any()
+
+
+def looks_like_degrees(points: Floats) -> bool:
+    """A region on the globe lies far from (0, 0) for its size, and a drawing does not."""
+    known = points[np.isfinite(points).all(axis=1)]
+    if not len(known) or not fits_the_globe(known) or (known == np.round(known)).all():
+        return False
+    return bool(np.ptp(known, axis=0).max() < np.abs(known.mean(axis=0)).max() / 4)
 
 
 def distances(starts: Floats, ends: Floats, crs: str | None) -> Floats:

@@ -33,8 +33,10 @@ def table_from_rows(
     if header:
         first = [first[0].lstrip("#% ") or first[0], *first[1:]]
 
-    kept = [index for index, row in enumerate(body) if not _is_comment(row) and row != rows[start]]
-    if header and len(kept) < len(body):
+    again = rows[start] if header else None
+    kept = [index for index, row in enumerate(body) if not _is_comment(row) and row != again]
+    skipped = len(body) - len(kept)
+    if skipped:
         body, numbers = [body[index] for index in kept], [numbers[index] for index in kept]
     if set(map(len, body)) - {width}:
         body = [
@@ -53,6 +55,8 @@ def table_from_rows(
     table = Table(frame, label, unit, has_header=header, comments=comments)
     if titles := [comment for comment in comments if not comment.startswith(("#", "%"))]:
         table.notes.append(f"Title rows above the table were skipped: {listed(titles, 3)}.")
+    if skipped:
+        table.notes.append(f"{skipped:,} rows were skipped as comments or repeats of the header.")
     return table
 
 

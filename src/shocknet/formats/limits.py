@@ -10,7 +10,7 @@ FREE_BYTES = 32 * 1024**2
 MOST_NESTING = 64
 MOST_COLUMNS = 2000
 MOST_CELL_CHARACTERS = 16 * 1024**2
-MOST_NODES = 20_000_000
+MOST_NODES = 5_000_000
 """That a file may declare in its header without listing them."""
 MOST_CELLS = 500_000_000
 

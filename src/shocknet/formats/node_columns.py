@@ -53,7 +53,7 @@ def node_columns(table: Table, options: ReadOptions, roles: dict[str, str | None
     return found
 
 
-def without_repeats(nodes: NodeColumns) -> tuple[pd.DataFrame, int]:
+def without_repeats(nodes: NodeColumns) -> pd.DataFrame:
     """Indexed by id. A node may be listed again only with the same values."""
     frame = nodes.frame
     if frame["id"].duplicated().any():
@@ -67,7 +67,7 @@ def without_repeats(nodes: NodeColumns) -> tuple[pd.DataFrame, int]:
                 "Keep one row for each node.",
             )
     index = pd.Index(frame["id"], dtype=object)
-    return frame.drop(columns="id").set_axis(index), len(nodes.frame) - len(frame)
+    return frame.drop(columns="id").set_axis(index)
 
 
 def _first_column(table: Table) -> str:
@@ -105,7 +105,8 @@ def _coordinate_columns(
 def _settle_coordinates(nodes: NodeColumns) -> None:
     points = nodes.frame[["x", "y"]].to_numpy(dtype=float, copy=True)
     points[np.isnan(points).any(axis=1)] = np.nan
-    if np.isnan(points).all():
+    # Some programs put every node that has no position at (0, 0).
+    if not (np.abs(points) > 0).any():
         nodes.frame = nodes.frame.drop(columns=["x", "y"])
         del nodes.columns["x"], nodes.columns["y"]
         return

@@ -4,6 +4,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal
 
+from shocknet.errors import InputError
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -66,6 +68,23 @@ class ReadOptions:
     separator: str | None = None
     decimal: Literal["point", "comma"] | None = None
     header: bool | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.given().items():
+            number = isinstance(value, int | float) and not isinstance(value, bool)
+            if name in ("one_way", "keep_parallel", "header"):
+                allowed, wanted = isinstance(value, bool), "True or False"
+            elif name == "snap":
+                allowed, wanted = number and 0 <= value < float("inf"), "a distance of at least 0"
+            elif name == "decimal":
+                allowed, wanted = value in ("point", "comma"), "'point' or 'comma'"
+            else:
+                allowed, wanted = (
+                    name == "nodes" or (isinstance(value, str) and value != ""),
+                    "text",
+                )
+            if not allowed:
+                raise InputError(f"{name} is {value!r}. Use {wanted}.")
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults, as keyword arguments of `read`."""

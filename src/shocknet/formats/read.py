@@ -1,30 +1,188 @@
 """`read`: from whatever a user has to a network."""
 
+import difflib
 import os
+import sys
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from shocknet.formats import edge_table, pandapower_net
+import pandas as pd
+
+from shocknet.errors import InputError
+from shocknet.formats import edge_table, names
 from shocknet.formats.assembly import assemble
+from shocknet.formats.draft import Draft
 from shocknet.formats.file import File
 from shocknet.formats.generated import GENERATORS, generate
+from shocknet.formats.graphs import live
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.tables import read_table
+from shocknet.formats.power import pandapower_net, pypsa_network
+from shocknet.formats.recognition import READERS, format_named, recognise
+from shocknet.formats.roads import tntp
+from shocknet.formats.table import Table
+from shocknet.formats.tables import table_in
+from shocknet.formats.water import features, lines
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 
+_LINES = ("geojson", "geopackage", "shapefile", "geodataframe")
+_TABLES = ("csv", "edgelist", "xlsx", "parquet", "gmns", "dataframe", *_LINES)
+# Options that mean something for these formats only.
+_ONLY_FOR = {
+    **dict.fromkeys(
+        ("source_column", "target_column", "reach_column", "downstream_column", "snap"), _TABLES
+    ),
+    "layer": ("xlsx", "geopackage", "shapefile"),
+}
+
 
 def read(source: Any, nodes: Any = None, **options: Any) -> Network:
-    """Read a network from a file, or make one from a name such as "scale-free"."""
-    settings = ReadOptions(nodes=None if nodes is None else Path(nodes), **options)
-    source = os.fspath(source)
-    scheme, _, rest = source.partition(":")
-    if scheme in GENERATORS:
-        return generate(scheme, rest)
-    given = settings.given() | ({} if nodes is None else {"nodes": os.fspath(nodes)})
-    if scheme == "pandapower":
-        draft, format = pandapower_net.bundled(rest), "pandapower"
+    """Read a network from a file, a folder, a name or another library's object.
+
+    Args:
+        source: A path, whose format is recognised from its name and content; "scale-free" or
+            "watts-strogatz", with settings as in "scale-free:nodes=5000,seed=1";
+            "pandapower:case1354pegase"; or a DataFrame, GeoDataFrame, NetworkX graph,
+            pandapower net or PyPSA network.
+        nodes: A table of nodes, as a path or a DataFrame. It adds to what the source says about
+            them: names, coordinates, capacity, potential, source_weight, outlet and cost.
+        **options: The command's flags for reading, such as `one_way=True`,
+            `length_column="km"` or `format="matpower"`. docs/formats.md lists them.
+
+    Returns:
+        The network. Its `origin` says which columns were used, what was merged or dropped, and
+        what else there is to know.
+
+    Raises:
+        InputError: The input cannot be read, or can be read in more than one way.
+    """
+    settings = _settings(nodes, options)
+    given = settings.given()
+    if isinstance(source, str | os.PathLike):
+        text = os.fspath(source)
+        scheme, _, rest = text.partition(":")
+        if scheme in GENERATORS:
+            network = generate(scheme, rest)
+            if not given:
+                return network
+            draft, origin = live.from_network(network), network.origin
+        elif scheme == "pandapower":
+            draft, origin = pandapower_net.bundled(rest), Origin(text, "pandapower")
+        else:
+            draft, origin = _read_file(text, settings)
+    elif isinstance(source, Network) and not given:
+        return source
     else:
-        draft, format = edge_table.read(File(source, settings.encoding), settings), "csv"
-    table = None if nodes is None else read_table(nodes, settings)
-    return assemble(draft, table, settings, Origin(source, format, given), Path(source).stem)
+        draft, kind = _read_object(source, settings)
+        origin = Origin(format=kind)
+    for option, formats in _ONLY_FOR.items():
+        if option in given and origin.format not in formats:
+            flag = "--" + option.replace("_", "-")
+            raise InputError(f"{flag} does not apply to the format {origin.format}. Leave it out.")
+
+    if isinstance(nodes, pd.DataFrame) or origin.source is None:
+        origin = replace(origin, source=None)
+    else:
+        origin = replace(origin, options=given | ({"nodes": os.fspath(nodes)} if nodes else {}))
+    return assemble(draft, None if nodes is None else _nodes(nodes, settings), settings, origin)
+
+
+def _settings(nodes: Any, options: dict[str, Any]) -> ReadOptions:
+    known = [field.name for field in fields(ReadOptions)]
+    for name in options.keys() - known:
+        close = difflib.get_close_matches(name, known, 1, 0.5)
+        remedy = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
+        raise InputError(f"read has no option {name!r}. {remedy}")
+    if isinstance(nodes, pd.DataFrame):
+        return ReadOptions(nodes=Path(), **options)
+    if nodes is not None and not isinstance(nodes, str | os.PathLike):
+        raise InputError(f"nodes is a {type(nodes).__name__}. Give a path or a DataFrame.")
+    return ReadOptions(nodes=None if nodes is None else Path(nodes), **options)
+
+
+def _read_file(path: str, options: ReadOptions) -> tuple[Draft, Origin]:
+    file = File(path, options.encoding)
+    if not path or not os.path.lexists(file.path):
+        raise InputError(
+            f"There is no file or folder {path!r}. Check the path, "
+            f"or use {', '.join(GENERATORS)} or pandapower:NAME."
+        )
+    kind = recognise(file) if options.format is None else format_named(options.format)
+    if options.format and options.format.lower().endswith("inp"):
+        kind = "swmm" if recognise(file) == "swmm" else kind
+    draft = READERS[kind](file, options)
+    if kind == "csv" and options.format is None and draft.edges.separator == " ":
+        kind = "edgelist"
+    draft.notes[:0] = file.notes
+    draft.name = draft.name or file.name
+    return draft, Origin(path, kind)
+
+
+def _read_object(source: Any, options: ReadOptions) -> tuple[Draft, str]:
+    if options.format is not None:
+        raise InputError(f"format is for files, not for a {type(source).__name__}. Leave it out.")
+    if _is(source, "geopandas", "GeoDataFrame"):
+        return lines.from_features(_features(source, "The lines", options), options), "geodataframe"
+    if isinstance(source, pd.DataFrame):
+        table = Table.from_frame(source, "The table")
+        table.decimal, table.has_header = (
+            options.decimal,
+            not isinstance(source.columns, pd.RangeIndex),
+        )
+        return edge_table.from_table(table, options), "dataframe"
+    if isinstance(source, Network):
+        return live.from_network(source), "network"
+    if _is(source, "networkx", "Graph"):
+        return live.from_networkx(source), "networkx"
+    if _is(source, "pandapower", "pandapowerNet"):
+        return pandapower_net.from_net(source, "The pandapower net"), "pandapower"
+    if _is(source, "pypsa", "Network"):
+        return pypsa_network.from_network(source), "pypsa"
+    raise InputError(
+        f"A {type(source).__name__} cannot be read. Give a path, a DataFrame, a GeoDataFrame, "
+        "a NetworkX graph, a pandapower net or a PyPSA network, or use Network.from_edges."
+    )
+
+
+def _is(value: object, package: str, name: str) -> bool:
+    """Without importing the package: whoever has such an object has done so."""
+    return isinstance(value, getattr(sys.modules.get(package), name, ()))
+
+
+def _features(frame: Any, label: str, options: ReadOptions) -> features.Features:
+    column = frame.active_geometry_name
+    if column is None:
+        raise InputError(f"{label} have no geometry. Choose its column with set_geometry.")
+    crs = frame.crs and frame.crs.to_string()
+    return features.from_column(Table.from_frame(frame, label), str(column), crs, options)
+
+
+def _nodes(nodes: Any, options: ReadOptions) -> Table:
+    if isinstance(nodes, pd.DataFrame):
+        return _nodes_in_frame(nodes, options)
+    file, options = File(nodes, options.encoding), replace(options, layer=None)
+    kind = recognise(file) if file.suffix not in (".csv", ".tsv", ".tntp") else file.suffix[1:]
+    if kind == "tntp":
+        return tntp.node_table(file)
+    if kind == "geojson":
+        return features.from_geojson(file, options).points()
+    if kind in _LINES:
+        return features.from_layer(file, options, "Point").points()
+    try:
+        return table_in(file, replace(options, header=None, separator=None))
+    except InputError:
+        # These two describe the edge table first of all, and this one only where it is unclear.
+        return table_in(file, options)
+
+
+def _nodes_in_frame(nodes: Any, options: ReadOptions) -> Table:
+    found = names.candidates(map(str, nodes.columns), "id")
+    only_names = not found or found[0] in names.candidates(found, "name")
+    numbered = nodes.index.name is None and nodes.index.equals(pd.RangeIndex(len(nodes)))
+    indexed_by_id = not found or (only_names and not numbered)
+    if indexed_by_id and options.id_column is None and nodes.index.nlevels == 1:
+        nodes = nodes.rename_axis("node")
+    if _is(nodes, "geopandas", "GeoDataFrame"):
+        return _features(nodes, "The nodes", options).points()
+    return Table.from_frame(nodes, "The node table")

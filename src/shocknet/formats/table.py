@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -128,11 +129,9 @@ class Table:
     def choices(self, column: str, meanings: dict[str, int], expected: str) -> np.ndarray:
         """What each cell means. The keys of `meanings` are in lower case."""
         codes, words = pd.factorize(self.texts(column))
-        spelling = cells.whole_float_ids([np.array([word], dtype=object) for word in words[:9]])
         found = []
         for code, word in enumerate(words):
-            plain = spelling.get(word, word).lower()
-            plain = plain[:-2] if plain.endswith(".0") else plain
+            plain = re.sub(r"(?<=\d)[.,]0+$", "", word.lower())
             if plain not in meanings:
                 raise self.error(
                     int((codes == code).argmax()), f"{column!r} is {word[:80]!r}. Use {expected}."

@@ -13,9 +13,12 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import geometry
+from shocknet.formats import geometry, limits
+from shocknet.formats.documents import parse_json
 from shocknet.formats.draft import Draft
 from shocknet.formats.extras import require
+from shocknet.formats.file import File
+from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table, listed
 
 _BUNDLED = re.compile(
@@ -167,3 +170,35 @@ def _lengths_fit_the_globe(draft: Draft, points: np.ndarray) -> bool:
     length = draft.edges.numbers("length_km")
     both = (apart > 0) & (length > 0)
     return bool(both.any() and 0.3 < np.median(apart[both] / length[both]) < 1.5)
+
+
+def read(file: File, options: ReadOptions) -> Draft:
+    """pandapower's own `from_json` imports the modules that a file names, so it is not used."""
+    document = parse_json(file.text, file.label)
+    stored = document.get("_object", document) if isinstance(document, dict) else None
+    stored = parse_json(stored, file.label) if isinstance(stored, str) else stored
+    if not isinstance(stored, dict):
+        raise InputError(f"{file.label} holds no pandapower net. Write one with to_json.")
+    net = {"name": stored.get("name")}
+    for name in (*_BRANCHES, "switch", "bus", "bus_dc", "bus_geodata", "res_bus"):
+        if name in stored:
+            net[name] = _stored_frame(stored[name], f"{file.label}, table {name}")
+    return from_net(net, file.label)
+
+
+def _stored_frame(stored: Any, label: str) -> pd.DataFrame:
+    try:
+        content = stored["_object"]
+        content = parse_json(content, label) if isinstance(content, str) else content
+        if stored.get("orient", "split") != "split":
+            frame = pd.DataFrame(content, dtype=object)
+        else:
+            limits.check_count(label, len(content["columns"]), limits.MOST_COLUMNS, "columns")
+            frame = pd.DataFrame(content["data"], content["index"], content["columns"], object)
+        if frame.columns.is_unique and frame.index.nlevels == 1 and frame.index.is_unique:
+            return frame.rename(columns=str)
+    except InputError:
+        raise
+    except (TypeError, ValueError, LookupError, AttributeError):
+        pass
+    raise InputError(f"{label} is damaged. Write the net again with to_json.")

@@ -1,0 +1,1 @@
+"""Power grids: all edges are two-way."""

@@ -1,0 +1,153 @@
+"""The topology in a PSS/E .raw file, versions 32 to 35."""
+
+import re
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+from shocknet.errors import InputError
+from shocknet.formats import cells
+from shocknet.formats.draft import Draft
+from shocknet.formats.file import File
+from shocknet.formats.options import ReadOptions
+from shocknet.formats.power.records import Grid, Record
+
+_FIELD = re.compile(r"""'[^']*'|"[^"]*"|/.*|,|[^\s,/]+""")
+_BUS_COLUMNS = ("I", "NAME", "BASKV", "IDE", "AREA", "ZONE", "OWNER", "VM", "VA")
+_ISOLATED = 4
+# In the order of the file, each with the words by which a comment announces it.
+_SECTIONS = {
+    "bus": "BUS",
+    "load": "LOAD",
+    "fixed shunt": "FIXED",
+    "generator": "GENERATOR",
+    "branch": "BRANCH|NON.?TRANSFORMER",
+    "switch": "(SYSTEM )?SWITCHING DEVICE( DATA|$)",
+    "transformer": "TRANSFORMER( DATA|$)",
+    "area": "AREA",
+    "two-terminal": "TWO.TERM",
+    "vsc": "VSC|VOLTAGE SOURCE",
+    "impedance": "(TRANSFORMER )?IMPEDANCE",
+    "multi-terminal": "MULTI.TERM",
+    "multi-section": "MULTI.SEC",
+    "zone": "ZONE",
+    "transfer": "INTER.?AREA",
+    "owner": "OWNER",
+    "facts": "FACTS",
+}
+# The winding that each status of a three-winding transformer takes out.
+_WINDING_OUT = {2: 1, 3: 2, 4: 0}
+
+
+def read(file: File, options: ReadOptions) -> Draft:
+    version, records = _records(file)
+    grid = Grid(file)
+    sections = [name for name in _SECTIONS if version >= 34 or name != "switch"]
+    section: str | None = "bus"
+    for record in records:
+        if record.fields[0].upper() == "Q" or section is None:
+            break
+        if record.fields == ["0"]:
+            section = _next_section(section, sections, record.comment)
+        elif section == "bus" and record.fields[0][:1].isalpha() and not grid.buses:
+            continue  # the system-wide data of version 34 and later
+        elif section == "bus":
+            bus = {name: record.text(position) for position, name in enumerate(_BUS_COLUMNS)}
+            live = record.integer(3, "the bus type", 1) != _ISOLATED
+            grid.add_bus(record, record.bus(0), live, bus)
+        else:
+            _read_element(section, version, record, records, grid)
+        if not grid.buses:
+            section = "bus"
+    else:
+        if section in sections[: sections.index("area")]:
+            raise InputError(f"{file.label} ends in its {section} data. Check that it is complete.")
+    return grid.draft({"id": "I", "source": "I", "target": "J", "length": "LEN"})
+
+
+def _records(file: File) -> tuple[int, Iterator[Record]]:
+    lines = enumerate(file.text.split("\n"), 1)
+    data = [(line, text) for line, text in lines if not text.lstrip().startswith("@!")]
+    start = next((index for index, (_, text) in enumerate(data) if text.strip()), None)
+    if start is None:
+        raise InputError(f"{file.label} holds only comments. Export it again.")
+    head = _record(file, *data[start])
+    stated = re.search(r"PSS.{0,6}E\D{0,2}(\d\d)", head.comment)
+    version = head.integer(2, "the version", int(stated[1]) if stated else 33)
+    if not 32 <= version <= 35:
+        raise file.error(head.line, f"this is PSS/E version {version}. Save it as 32 to 35.")
+    # Two lines of titles follow, unless an editor has removed them for being blank.
+    for _ in range(2):
+        following = data[start + 1][1] if start + 1 < len(data) else ""
+        start += not re.match(r"\s*(\d+[\s,]+'[^']*'[\s,]+\d|0\s*/\s*END OF)", following)
+    records = (_record(file, line, text) for line, text in data[start + 1 :])
+    return version, (record for record in records if record.fields)
+
+
+def _record(file: File, line: int, text: str) -> Record:
+    """Fields stand between commas or spaces. Nothing between two commas means the default."""
+    fields, comment, previous = [], "", ","
+    for token in _FIELD.findall(text):
+        if token[0] == "/":
+            comment = token
+        elif token != ",":
+            fields.append(token)
+        elif previous == ",":
+            fields.append("")
+        previous = token
+    return Record(file, line, fields, comment)
+
+
+def _next_section(section: str, sections: list[str], comment: str) -> str | None:
+    """A comment is optional, but shows where a writer has left a section out."""
+    announced = comment.upper().partition("BEGIN")[2].strip()
+    for name, pattern in _SECTIONS.items():
+        if re.match(pattern, announced):
+            return name
+    order = list(_SECTIONS)
+    return next((name for name in sections if order.index(name) > order.index(section)), None)
+
+
+def _read_element(
+    section: str, version: int, record: Record, rest: Iterator[Record], grid: Grid
+) -> None:
+    def following(count: int) -> list[Record]:
+        found = [more for _, more in zip(range(count), rest, strict=False)]
+        if len(found) < count:
+            raise record.error(
+                f"the file ends in this {section} record. Check that it is complete."
+            )
+        return found
+
+    def join(first: Any, second: Any, status: int, length: str = "") -> None:
+        grid.add_branch(record, first, second, status != 0, length)
+
+    if section == "branch":
+        # From version 34 on, a name and nine more ratings stand before the status.
+        old = version < 34 or (cells.is_number("".join(record.fields[6:7])) and len(record) <= 24)
+        status = 13 if old else 23
+        join(record.bus(0), record.bus(1), record.status(status), record.text(status + 2))
+    elif section == "switch":
+        join(record.bus(0), record.bus(1), record.status(16))
+    elif section == "transformer":
+        buses = [record.bus(0), record.bus(1), abs(record.integer(2, "a bus number", 0))]
+        status = record.status(11)
+        following(4 if buses[2] else 3)
+        for pair in combinations(range(3 if buses[2] else 2), 2):
+            out = buses[2] and _WINDING_OUT.get(status) in pair
+            join(buses[pair[0]], buses[pair[1]], 0 if out else status)
+    elif section in ("two-terminal", "vsc"):
+        one, other = following(2)
+        converters = one.status(1) and other.status(1) if section == "vsc" else 1
+        join(one.bus(0), other.bus(0), record.status(1, int(section == "vsc")) and converters)
+    elif section == "multi-terminal":
+        counts = [record.integer(position, "a count") for position in (1, 2, 3)]
+        _, buses_of_line, links = (following(count) for count in counts)
+        at = {bus.bus(0): bus.integer(1, "a bus number", 0) for bus in buses_of_line}
+        for link in links:
+            ends = (
+                at.get(link.bus(end)) or f"{record.text(0)} dc {link.bus(end)}" for end in (0, 1)
+            )
+            join(next(ends), next(ends), record.status(4, 0))
+    elif section == "facts" and record.integer(2, "a bus number", 0):
+        join(record.bus(1), record.bus(2), record.status(3))

@@ -1,0 +1,85 @@
+"""PyPSA: CSV folders and live networks."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shocknet.errors import InputError
+from shocknet.formats import geometry
+from shocknet.formats.draft import Draft
+from shocknet.formats.file import File, files_in
+from shocknet.formats.options import ReadOptions
+from shocknet.formats.power.records import zero_as_unknown
+from shocknet.formats.table import Table
+from shocknet.formats.tables import read_table
+
+BRANCHES = ("lines", "transformers", "links", "processes", "converters")
+
+
+def read(file: File, options: ReadOptions) -> Draft:
+    folder = file.folder
+    paths = files_in(folder)
+    if "buses.csv" not in paths:
+        raise InputError(f"{folder} has no buses.csv. Write it with export_to_csv_folder.")
+    settings = ReadOptions(encoding=options.encoding, decimal=options.decimal, header=True)
+    tables = {
+        name: read_table(paths[f"{name}.csv"], settings)
+        for name in ("buses", "network", *BRANCHES)
+        if f"{name}.csv" in paths
+    }
+    about = tables.pop("network", None)
+    stated = about is not None and len(about) and "srid" in about.columns
+    draft = _draft(tables, str(folder), about.texts("srid")[0] if about and stated else 4326)
+    draft.name = folder.resolve().name
+    return draft
+
+
+def from_network(network: Any) -> Draft:
+    tables = {}
+    for name in ("buses", *BRANCHES):
+        component = getattr(network, name, None)
+        frame = (
+            component if isinstance(component, pd.DataFrame) else getattr(component, "static", None)
+        )
+        if frame is not None:
+            tables[name] = Table.from_frame(frame.rename_axis("name"), f"The network's {name}")
+    draft = _draft(tables, "The PyPSA network", getattr(network, "srid", None) or 4326)
+    draft.name = network.name
+    return draft
+
+
+def _draft(tables: dict[str, Table], label: str, srid: object) -> Draft:
+    buses = tables.pop("buses")
+    parts = [part for table in tables.values() if len(table) for part in _edges(table)]
+    if not parts:
+        raise InputError(f"{label} has no lines, transformers or links. Check the export.")
+    edges = Table(pd.concat(parts), label, "", notes=[n for t in tables.values() for n in t.notes])
+    # A column that holds only its default, 0, is left out of an export.
+    if {"x", "y"} & set(buses.columns):
+        x, y = (buses.numbers(axis) if axis in buses.columns else 0.0 for axis in "xy")
+        buses.frame = buses.frame.assign(x=x, y=y)
+        buses.frame.loc[(x == 0) & (y == 0), ["x", "y"]] = float("nan")
+    return Draft(
+        zero_as_unknown(edges, "length"),
+        buses,
+        roles={"id": buses.columns[0], "name": None, "length": "length", "in_service": "active"},
+        crs=geometry.standard_crs(srid),
+        columns={"source": "bus0", "target": "bus1"},
+    )
+
+
+def _edges(table: Table) -> list[pd.DataFrame]:
+    """A link joins its bus0 to each of its other buses."""
+    places = [f"{Path(table.label).name} {table.row_name(row)}" for row in range(len(table))]
+    frame = table.frame.assign(source=table.ids("bus0"), target=table.ids("bus1"))
+    if "length" in table.columns:
+        frame["length"] = table.numbers("length", signed=False)
+    frame = frame.astype(object).set_axis(places)
+    parts = [frame]
+    for port in table.columns:
+        if re.fullmatch(r"bus([2-9]|\d\d)", port):
+            buses = table.texts(port)
+            parts.append(frame.assign(target=buses).astype(object)[buses != ""])
+    return parts

@@ -1,0 +1,1 @@
+"""Road networks: one-way and two-way streets."""
