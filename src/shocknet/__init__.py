@@ -8,12 +8,22 @@ from shocknet.errors import InputError, ShocknetError, ShocknetWarning
 from shocknet.model.parameters import Model
 
 if TYPE_CHECKING:
+    from shocknet.api.assessment import Assessment, assess
+    from shocknet.api.basins import basin_size
+    from shocknet.api.result import load
+    from shocknet.api.simulation import Simulation, simulate
     from shocknet.formats.read import read
     from shocknet.network.generators import scale_free, watts_strogatz
     from shocknet.network.network import Network
 
 # Imported on first use, so that `shocknet --help` does not wait for NumPy, pandas and Numba.
 _HOMES = {
+    "Assessment": "api.assessment",
+    "assess": "api.assessment",
+    "basin_size": "api.basins",
+    "load": "api.result",
+    "Simulation": "api.simulation",
+    "simulate": "api.simulation",
     "Network": "network.network",
     "read": "formats.read",
     "scale_free": "network.generators",
@@ -21,14 +31,20 @@ _HOMES = {
 }
 
 __all__ = [
+    "Assessment",
     "InputError",
     "Model",
     "Network",
     "ShocknetError",
     "ShocknetWarning",
+    "Simulation",
     "__version__",
+    "assess",
+    "basin_size",
+    "load",
     "read",
     "scale_free",
+    "simulate",
     "watts_strogatz",
 ]
 

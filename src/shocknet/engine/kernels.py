@@ -86,8 +86,20 @@ def _node_flux(nodes: Floats, record: int, v: Any) -> tuple[Any, Any]:
 
 
 @inlined
-def _step_cell(v: Any, upstream: Any) -> Any:
-    return add_product(subtract_product(v, v, v), upstream, upstream)
+def _step_cell(v: Any, inflow: Any) -> tuple[Any, Any]:
+    """The next load, and the flux that left. Two additions have less latency than two FMAs."""
+    flux = v * v
+    return (v + inflow) - flux, flux
+
+
+@inlined
+def _step_row(v0: Any, inflow: Any) -> tuple[Any, Any]:
+    """The loads after each step of a pass, and the fluxes that left in each."""
+    v1, flux0 = _step_cell(v0, inflow[0])
+    v2, flux1 = _step_cell(v1, inflow[1])
+    v3, flux2 = _step_cell(v2, inflow[2])
+    v4, flux3 = _step_cell(v3, inflow[3])
+    return (v1, v2, v3, v4), (flux0, flux1, flux2, flux3)
 
 
 @inlined
@@ -95,47 +107,39 @@ def _move_cells(layout: Layout, state: State) -> bool:
     nodes, cells, inflow, trace = state.nodes, state.cells, state.inflow, state.trace
     first_cell, first_tap = layout.first_cell, layout.first_tap
     tap_cell, tap_inflow = layout.tap_cell, layout.tap_inflow
+    plane = len(trace) // 3
     highest = zeros(cells)
     for group in range(len(first_cell) - 1):
         record, start = group * RECORD, np.int64(first_cell[group])
-
-        # The first cell takes the node's last three fluxes and the one that it is about to send.
-        v = load(cells, start)
-        a = subtract_product(v, v, v) + load(nodes, record + SENT + LANES)
-        b = subtract_product(a, a, a) + load(nodes, record + SENT + 2 * LANES)
-        c = subtract_product(b, b, b) + load(nodes, record + SENT + 3 * LANES)
-        d = subtract_product(c, c, c) + _node_flux(nodes, record, load(nodes, record + LOAD))[0]
-        store(cells, start, d)
-        # The scheme is monotone, so no later cell can be the first to break the limit.
-        highest = maximum(highest, maximum(maximum(a, b), maximum(c, d)))
-
-        # The next two take the new values of the cell before them, and so get a step ahead each.
-        a = _step_cell(load(cells, start + LANES), a)
-        b = _step_cell(a, b)
-        c = _step_cell(b, c)
-        d = _step_cell(c, d)
-        store(cells, start + LANES, d)
+        # The node's last three fluxes, and the one that it is about to send.
+        flux = (
+            load(nodes, record + SENT + LANES),
+            load(nodes, record + SENT + 2 * LANES),
+            load(nodes, record + SENT + 3 * LANES),
+            _node_flux(nodes, record, load(nodes, record + LOAD))[0],
+        )
+        # The first two cells pass on their next flux too, which puts the cell after them ahead.
+        for row in (0, LANES):
+            v, flux = _step_row(load(cells, start + row), flux)
+            store(cells, start + row, v[3])
+            flux = (flux[1], flux[2], flux[3], v[3] * v[3])
+            if row == 0:  # the scheme is monotone, so no later cell breaks the limit first
+                highest = maximum(highest, maximum(maximum(v[0], v[1]), maximum(v[2], v[3])))
         for row in range(2 * LANES, np.int64(first_cell[group + 1]) - start, LANES):
-            v0 = load(cells, start + row)
-            v1 = _step_cell(v0, a)
-            v2 = _step_cell(v1, b)
-            v3 = _step_cell(v2, c)
-            store(cells, start + row, _step_cell(v3, d))
-            store(trace, 3 * row, v1)
-            store(trace, 3 * row + LANES, v2)
-            store(trace, 3 * row + 2 * LANES, v3)
-            a, b, c, d = v0, v1, v2, v3
+            v, flux = _step_row(load(cells, start + row), flux)
+            store(trace, row, v[0])
+            store(trace, plane + row, v[1])
+            store(trace, 2 * plane + row, v[2])
+            store(cells, start + row, v[3])
 
         for tap in range(first_tap[group], first_tap[group + 1]):
-            cell = np.int64(tap_cell[tap])
-            at = 3 * cell - 2 * (cell & (LANES - 1))
+            cell, target = np.int64(tap_cell[tap]), tap_inflow[tap]
             end = quad(
-                peek(trace, at),
-                peek(trace, at + LANES),
-                peek(trace, at + 2 * LANES),
+                peek(trace, cell),
+                peek(trace, plane + cell),
+                peek(trace, 2 * plane + cell),
                 peek(cells, start + cell),
             )
-            target = tap_inflow[tap]
             store(inflow, target, add_product(load_quad(inflow, target), end, end))
     store(trace, 0, highest)
     stable = True

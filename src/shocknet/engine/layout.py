@@ -143,7 +143,7 @@ def empty_state(
         nodes=_aligned_zeros(slots // LANES * RECORD, dtype),
         cells=_aligned_zeros(int(layout.first_cell[-1]), dtype),
         inflow=_aligned_zeros(slots * PASS_STEPS, dtype),
-        trace=_aligned_zeros(int(layout.first_cell[1]) * PASS_STEPS, dtype),
+        trace=_aligned_zeros(int(layout.first_cell[1]) * (PASS_STEPS - 1), dtype),
         sums=np.zeros((2, slots)),
         held=np.zeros(slots, dtype=np.int32),
         held_branches=np.zeros(slots, dtype=np.float32),

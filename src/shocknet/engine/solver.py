@@ -1,6 +1,8 @@
 """One realization on the compiled kernels, behind plain arrays in the model's units."""
 
+from concurrent.futures import CancelledError
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from shocknet.model.outcome import MassBudget, Outcome
 from shocknet.model.parameters import Precision
 from shocknet.model.streams import PERTURBATIONS, subkey
 
+CELL_STEPS_PER_CALL = 400_000_000
+"""A tenth of a second or so, after which Python gets to see Ctrl-C."""
 _NO_MOMENTS = np.zeros((0, 2))
 
 
@@ -28,7 +32,7 @@ class Solver:
     """Starts from zero, with the step of the model halved `halvings` times.
 
     It holds the nodes of `schedule`, one position or NOBODY per interval, or else draws them
-    from the realization's `key`.
+    from the realization's `key`. Once `cancel` is set, running raises CancelledError.
     """
 
     def __init__(
@@ -39,6 +43,7 @@ class Solver:
         precision: Precision,
         halvings: int = 0,
         schedule: Integers | None = None,
+        cancel: Event | None = None,
     ) -> None:
         given = mesh.model
         self.model = replace(
@@ -63,6 +68,7 @@ class Solver:
             weight=mesh.source_weight[sources],
             cumulative_weight=np.cumsum(mesh.source_weight[sources]),
         )
+        self.cancel = cancel
         self._window_start = 0
         self._sums_before_window = np.zeros_like(self.state.sums)
         self._measuring = False
@@ -78,8 +84,14 @@ class Solver:
     def run(self, intervals: int, spacing: int = 1, moments: Floats = _NO_MOMENTS) -> None:
         """Run more intervals; see `run_intervals` for the moments. Raises StepTooLarge."""
         arguments = (self.layout, self.state, self.perturbations)
-        if not run_intervals(*arguments, intervals, self._measuring, spacing, moments):
-            raise StepTooLarge
+        work = (len(self.state.cells) + len(self.state.nodes)) * self.model.hold_steps
+        chunk = max(1, CELL_STEPS_PER_CALL // work)
+        for done in range(0, intervals, chunk):
+            if self.cancel is not None and self.cancel.is_set():
+                raise CancelledError
+            count = min(chunk, intervals - done)
+            if not run_intervals(*arguments, count, self._measuring, spacing, moments):
+                raise StepTooLarge
 
     def start_window(self) -> None:
         """Means and peaks cover the steps from here on."""

@@ -126,27 +126,32 @@ lower_singles, upper_singles = _interleaver(1, 0), _interleaver(1, 1)
 lower_pairs, upper_pairs = _interleaver(2, 0), _interleaver(2, 1)
 
 
-def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
-    bits = 32 if isinstance(a.type.element, ir.FloatType) else 64
+def _call(builder: Any, name: str, *vectors: Any, assume: tuple[str, ...] = ()) -> Any:
+    kind = vectors[0].type
+    bits = 32 if isinstance(kind.element, ir.FloatType) else 64
     function = cgutils.get_or_insert_function(
         builder.module,
-        ir.FunctionType(a.type, [a.type] * 3),
-        f"llvm.fmuladd.v{a.type.count}f{bits}",
+        ir.FunctionType(kind, [kind] * len(vectors)),
+        f"llvm.{name}.v{kind.count}f{bits}",
     )
-    return builder.call(function, [a, b, c])
+    return builder.call(function, vectors, fastmath=assume)
 
 
 @intrinsic
 def add_product(_: Any, base: Any, a: Any, b: Any) -> Any:
     """base + a·b, fused where the CPU can."""
-    return _operation(base, (base, a, b), lambda builder, z, x, y: _multiply_add(builder, x, y, z))
+    return _operation(
+        base, (base, a, b), lambda builder, z, x, y: _call(builder, "fmuladd", x, y, z)
+    )
 
 
 @intrinsic
 def subtract_product(_: Any, base: Any, a: Any, b: Any) -> Any:
     """base − a·b, fused where the CPU can."""
     return _operation(
-        base, (base, a, b), lambda builder, z, x, y: _multiply_add(builder, builder.fneg(x), y, z)
+        base,
+        (base, a, b),
+        lambda builder, z, x, y: _call(builder, "fmuladd", builder.fneg(x), y, z),
     )
 
 
@@ -157,8 +162,9 @@ def _binary(emit: Callable[..., Any]) -> Any:
     return intrinsic(binary)
 
 
-minimum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+# Not compare-and-select, which LLVM turns into masked stores that are very slow on AMD CPUs.
+minimum = _binary(lambda builder, a, b: _call(builder, "minnum", a, b, assume=("nnan", "nsz")))
+maximum = _binary(lambda builder, a, b: _call(builder, "maxnum", a, b, assume=("nnan", "nsz")))
 
 
 def _define_operator(symbol: Any, instruction: str) -> None:

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Literal
+from typing import Literal, get_args
 
 from shocknet.errors import InputError
 
 Precision = Literal["float32", "float64"]
+Method = Literal["simulate", "estimate"]
+PRECISIONS, METHODS = get_args(Precision), get_args(Method)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,3 @@
+from shocknet.cli.main import main
+
+main()

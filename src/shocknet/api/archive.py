@@ -1,0 +1,99 @@
+"""Tables, arrays and networks in one NumPy archive, exactly and without pickles."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shocknet.network.network import Network
+from shocknet.network.origin import Origin
+
+_CONTENTS = "contents"
+_EDGE_ARRAYS = ("source", "target", "length", "one_way")
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def write_archive(path: Path, values: dict[str, Any]) -> None:
+    """Each value is a Network, a DataFrame, an array or plain JSON."""
+    arrays: dict[str, Any] = {}
+    contents = {name: _pack(value, name, arrays) for name, value in values.items()}
+    with path.open("wb") as stream:
+        np.savez(stream, **arrays, **{_CONTENTS: _json_bytes(contents)})
+
+
+def read_archive(path: Path) -> dict[str, Any]:
+    with path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
+        arrays = dict(archive)
+    contents = json.loads(arrays[_CONTENTS].tobytes())
+    return {name: _unpack(entry, name, arrays) for name, entry in contents.items()}
+
+
+def _pack(value: Any, name: str, arrays: Arrays) -> dict[str, Any]:
+    if isinstance(value, Network):
+        arrays.update({f"{name}.{part}": getattr(value, part) for part in _EDGE_ARRAYS})
+        return {
+            "type": "network",
+            "nodes": _pack(value.nodes, f"{name}.nodes", arrays),
+            "origin": asdict(value.origin),
+            "attributes": {"name": value.name, "crs": value.crs, "cell_length": value.cell_length},
+        }
+    if isinstance(value, pd.DataFrame):
+        plain = value.index.name is None and value.index.equals(pd.RangeIndex(len(value)))
+        return {
+            "type": "table",
+            "rows": len(value),
+            "index_name": value.index.name,
+            "index": None if plain else _pack_column(value.index, f"{name}.index", arrays),
+            "columns": [
+                [column, _pack_column(value.iloc[:, position], f"{name}.{position}", arrays)]
+                for position, column in enumerate(value.columns)
+            ],
+        }
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        arrays[name] = value
+        return {"type": "array"}
+    return {"type": "json", "value": value}
+
+
+def _pack_column(column: Any, name: str, arrays: Arrays) -> str:
+    """Text and nullable columns become JSON. Returns the type to restore."""
+    if isinstance(column.dtype, np.dtype) and column.dtype != object:
+        arrays[name] = column.to_numpy()
+        return "array"
+    arrays[name] = _json_bytes(column.to_numpy(dtype=object, na_value=None).tolist())
+    return str(column.dtype) if pd.api.types.is_numeric_dtype(column.dtype) else "object"
+
+
+def _unpack(entry: dict[str, Any], name: str, arrays: Arrays) -> Any:
+    if entry["type"] == "network":
+        origin = entry["origin"] | {"notes": tuple(entry["origin"]["notes"])}
+        return Network(
+            nodes=_unpack(entry["nodes"], f"{name}.nodes", arrays),
+            origin=Origin(**origin),
+            **{part: arrays[f"{name}.{part}"] for part in _EDGE_ARRAYS},
+            **entry["attributes"],
+        )
+    if entry["type"] == "table":
+        table = pd.DataFrame(index=pd.RangeIndex(entry["rows"]))
+        for position, (column, kind) in enumerate(entry["columns"]):
+            table[column] = _unpack_column(kind, arrays[f"{name}.{position}"])
+        if entry["index"] is not None:
+            index = _unpack_column(entry["index"], arrays[f"{name}.index"])
+            table.index = pd.Index(index, dtype=index.dtype, name=entry["index_name"])
+        return table
+    return arrays[name] if entry["type"] == "array" else entry["value"]
+
+
+def _unpack_column(kind: str, stored: NDArray[Any]) -> pd.Series:
+    if kind == "array":
+        return pd.Series(stored)
+    return pd.Series(json.loads(stored.tobytes()), dtype=kind)
+
+
+def _json_bytes(value: Any) -> NDArray[np.uint8]:
+    return np.frombuffer(json.dumps(value).encode(), dtype=np.uint8)

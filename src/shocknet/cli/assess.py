@@ -1,0 +1,101 @@
+"""shocknet assess"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+import shocknet as sn
+from shocknet.cli import options, terminal
+from shocknet.model.parameters import Method, Precision
+
+if TYPE_CHECKING:
+    from shocknet.api.assessment import Assessment
+
+TOP_NODES = 10
+
+
+def assess(
+    network: options.NetworkArgument,
+    /,
+    *,
+    out: options.OutFlag = Path("out"),
+    overwrite: options.OverwriteFlag = False,
+    realizations: int = 1000,
+    seed: options.SeedFlag = 0,
+    method: Method = "simulate",
+    precision: Precision = "float32",
+    betweenness: Annotated[bool, Parameter(negative="")] = False,
+    running: options.RunningFlags = options.DEFAULT_RUNNING,
+    model: options.ModelFlags = options.DEFAULT_MODEL,
+    reading: options.ReadFlags = options.DEFAULT_READING,
+) -> None:
+    """Rank the nodes by vulnerability: how likely each is to be overloaded.
+
+    Args:
+        realizations: How many random sets of directions and perturbations to try.
+        method: Step through time, or take the much faster flow estimate.
+        precision: The engine's floating-point type.
+        betweenness: Also compare betweenness centrality as a predictor.
+    """
+    net = sn.read(network, **reading.given())
+    sn.Assessment.check_destination(out, net, overwrite=overwrite)
+    with terminal.run_options(running, out) as run_options:
+        result = sn.assess(
+            net,
+            model,
+            realizations,
+            seed,
+            method,
+            precision=precision,
+            betweenness=betweenness,
+            **run_options,
+        )
+    result.save(out, overwrite=overwrite)
+    _show_top_nodes(result)
+    _show_predictors(result)
+    terminal.finish(result, out)
+
+
+def _show_top_nodes(result: "Assessment") -> None:
+    network, run = result.network, result.run
+    done = "estimated" if run["method"] == "estimate" else "simulated"
+    terminal.out.print(
+        f"{terminal.printable(network.name)}: {network.node_count:,} nodes, "
+        f"{network.edge_count:,} edges, {run['realizations']:,} realizations {done} "
+        f"in {run['seconds']:.1f} s",
+        soft_wrap=True,
+    )
+    rows = []
+    for node, row in result.nodes.head(TOP_NODES).to_dict("index").items():
+        name = row.get("name") or node
+        rows.append(
+            (
+                str(row["rank"]),
+                name if name == node else f"{name} ({node})",
+                f"{row['vulnerability']:.1%}",
+                f"{row['vulnerability_low']:.1%}–{row['vulnerability_high']:.1%}",
+                f"{row['mean_load']:.3g}",
+                _two_places(row["basin_size"]),
+            )
+        )
+    headers = ("rank", "node", "vulnerability", "95% interval", "mean load", "basin size")
+    terminal.show_table(headers, rows, left=["node"])
+
+
+def _show_predictors(result: "Assessment") -> None:
+    scores = dict(result.run["correlations"])
+    split_half = _two_places(scores.pop("split_half"))
+    compared = ", ".join(
+        f"{name.replace('_', ' ')} {_two_places(score['spearman'])}"
+        for name, score in scores.items()
+        if score is not None
+    )
+    target = result.run["ranked_by"].replace("_", " ")
+    terminal.out.print(
+        f"Spearman correlation with {target}: {compared} (split-half {split_half})", soft_wrap=True
+    )
+
+
+def _two_places(value: float | None) -> str:
+    return "n/a" if value is None or value != value else f"{value:.2f}"

@@ -1,0 +1,55 @@
+"""The shocknet command: its subcommands, and how they end."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from cyclopts import App, CycloptsError
+
+from shocknet._version import __version__
+from shocknet.cli import terminal
+from shocknet.cli.assess import assess
+from shocknet.cli.inspect import inspect
+from shocknet.errors import ShocknetError, ShocknetWarning
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+app = App(
+    name="shocknet",
+    help="Find where sudden surges pile up in a power grid, road map or river system.\n\n"
+    "This is a screening model, not power flow or hydraulics.",
+    help_format="plaintext",
+    version=__version__,
+    result_action="return_value",
+    suppress_keyboard_interrupt=False,
+)
+app.command(assess)
+app.command(inspect)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ShocknetWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(list(arguments), exit_on_error=False, print_error=False)
+        except (ShocknetError, CycloptsError) as error:
+            terminal.tell("error", error, "bold red")
+            return BAD_INPUT
+        except KeyboardInterrupt:
+            terminal.tell("stopped", "Interrupted.", "yellow")
+            return INTERRUPTED
+    return 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A node's name must not end the run on a terminal that lacks its letters.
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    sys.exit(run(sys.argv[1:]))
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    terminal.tell("warning", message, "yellow")

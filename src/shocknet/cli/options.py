@@ -1,0 +1,38 @@
+"""The arguments and flags that commands share. Imports nothing heavy, for a quick --help."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Group, Parameter
+
+from shocknet.formats.options import ReadOptions
+from shocknet.model.parameters import Model
+
+
+@dataclass(frozen=True, kw_only=True)
+class Running:
+    """Where and how an ensemble runs. None of this changes a result.
+
+    Attributes:
+        workers: Threads to run on. By default one for each core.
+    """
+
+    workers: int | None = None
+
+
+NetworkArgument = Annotated[
+    str,
+    Parameter(
+        help="A file, a folder, scale-free, watts-strogatz (with options, as in "
+        "scale-free:nodes=5000) or pandapower:NAME."
+    ),
+]
+OutFlag = Annotated[Path, Parameter(help="The folder for the result.")]
+OverwriteFlag = Annotated[bool, Parameter(negative="", help="Replace a result in that folder.")]
+SeedFlag = Annotated[int, Parameter(help="Fixes every random draw.")]
+RunningFlags = Annotated[Running, Parameter(name="*", group=Group("Running", sort_key=1))]
+ModelFlags = Annotated[Model, Parameter(name="*", group=Group("Model", sort_key=2))]
+ReadFlags = Annotated[ReadOptions, Parameter(name="*", group=Group("Reading", sort_key=3))]
+
+DEFAULT_RUNNING, DEFAULT_MODEL, DEFAULT_READING = Running(), Model(), ReadOptions()

@@ -1,0 +1,80 @@
+"""Results on standard output; progress, warnings and errors on standard error."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from shocknet.cli.options import Running
+
+# Without markup, so that users' text stays text.
+out = Console(markup=False, highlight=False, emoji=False)
+err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+SECONDS_BETWEEN_LOG_LINES = 10
+
+
+def printable(text: str) -> str:
+    """Text from a file must not be able to steer the terminal."""
+    return _CONTROL_CHARACTERS.sub("\ufffd", text)
+
+
+def tell(label: str, message: object, style: str = "dim") -> None:
+    err.print(Text.assemble((f"{label}: ", style), printable(str(message))), soft_wrap=True)
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[str]) -> None:
+    """Print a table. The columns named in `left` hold text, and the others numbers."""
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for header in headers:
+        table.add_column(header, justify="left" if header in left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    out.print(table)
+
+
+def finish(result: Any, folder: Path) -> None:
+    """End a command with its result's notes and its place."""
+    for note in result.run["notes"]:
+        tell("note", note)
+    names = ", ".join(sorted(path.name for path in folder.iterdir() if path.name[0] != "."))
+    out.print(f"Saved in {folder}: {names}", soft_wrap=True)
+
+
+@contextmanager
+def run_options(running: Running, folder: Path) -> Iterator[dict[str, Any]]:
+    """The keyword arguments for an ensemble function, with a progress bar while it runs."""
+    from rich import progress as bars
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeRemainingColumn(),
+        bars.TextColumn("left"),
+    )
+    with bars.Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
+        tasks: dict[str, bars.TaskID] = {}
+        logged = bar.get_time()
+
+        def progress(stage: str, done: int, total: int) -> None:
+            nonlocal logged
+            if stage not in tasks:
+                for earlier in tasks.values():
+                    bar.remove_task(earlier)
+                tasks.clear()
+                tasks[stage] = bar.add_task(stage, total=total, completed=done)
+            bar.update(tasks[stage], completed=done, total=total)
+            if not err.is_terminal and bar.get_time() - logged > SECONDS_BETWEEN_LOG_LINES:
+                logged, left = bar.get_time(), bar.tasks[0].time_remaining
+                tell(stage, f"{done:,} of {total:,}" + (f", {left:,.0f} s left" if left else ""))
+
+        yield {"workers": running.workers, "progress": progress}
