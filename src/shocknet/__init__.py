@@ -8,7 +8,8 @@ from shocknet.errors import InputError, ShocknetError, ShocknetWarning
 from shocknet.model.parameters import Model
 
 if TYPE_CHECKING:
-    from shocknet.api.assessment import Assessment, assess
+    from shocknet.api.assess import assess
+    from shocknet.api.assessment import Assessment
     from shocknet.api.basins import basin_size
     from shocknet.api.result import load
     from shocknet.api.simulation import Simulation, simulate
@@ -19,9 +20,19 @@ if TYPE_CHECKING:
 # Imported on first use, so that `shocknet --help` does not wait for NumPy, pandas and Numba.
 _HOMES = {
     "Assessment": "api.assessment",
-    "assess": "api.assessment",
+    "assess": "api.assess",
     "basin_size": "api.basins",
+    "Cascade": "api.cascade",
+    "cascade": "api.cascade",
     "load": "api.result",
+    "Reinforcement": "api.reinforce",
+    "reinforce": "api.reinforce",
+    "Reproduction": "api.reproduce",
+    "reproduce": "api.reproduce",
+    "Surge": "api.surge",
+    "surge": "api.surge",
+    "Sweep": "api.sweep",
+    "sweep": "api.sweep",
     "Simulation": "api.simulation",
     "simulate": "api.simulation",
     "Network": "network.network",

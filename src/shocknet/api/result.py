@@ -20,6 +20,11 @@ RECORD, ARCHIVE = "run.json", "result.npz"
 # The class of each kind of result, imported when one is loaded.
 _KINDS = {
     "assess": "assessment.Assessment",
+    "cascade": "cascade.Cascade",
+    "reinforce": "reinforce.Reinforcement",
+    "reproduce": "reproduce.Reproduction",
+    "surge": "surge.Surge",
+    "sweep": "sweep.Sweep",
 }
 
 

@@ -9,8 +9,6 @@ from cyclopts import App, CycloptsError
 
 from shocknet._version import __version__
 from shocknet.cli import terminal
-from shocknet.cli.assess import assess
-from shocknet.cli.inspect import inspect
 from shocknet.errors import ShocknetError, ShocknetWarning
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -24,8 +22,8 @@ app = App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-app.command(assess)
-app.command(inspect)
+for name in ("assess", "inspect", "report", "surge", "cascade", "reinforce", "sweep", "reproduce"):
+    app.command(f"shocknet.cli.{name}:{name}", name=name)
 
 
 def run(arguments: Sequence[str]) -> int:
