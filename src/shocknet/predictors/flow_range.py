@@ -20,3 +20,11 @@ def check_range(mesh: Mesh) -> list[str]:
     if mesh.model.measure == "peak":
         raise InputError("The flow estimate gives mean loads only. Simulate to measure peaks.")
     return []
+
+
+def can_estimate(mesh: Mesh) -> bool:
+    try:
+        check_range(mesh)
+    except InputError:
+        return False
+    return True
