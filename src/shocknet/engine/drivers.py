@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shocknet._arrays import Floats, Integers
-from shocknet._compiled import compiled, inlined
+from shocknet._compiled import compiled_in_place, inlined_in_place
 from shocknet.engine.kernels import advance, hold, release
 from shocknet.engine.layout import LOAD, Layout, State, record_of
 from shocknet.engine.vectors import FLUSH_DENORMALS, swap_float_mode
@@ -31,7 +31,7 @@ class Perturbations(NamedTuple):
     cumulative_weight: Floats
 
 
-@compiled
+@compiled_in_place
 def run_intervals(
     layout: Layout,
     state: State,
@@ -65,7 +65,7 @@ def run_intervals(
     return stable
 
 
-@inlined
+@inlined_in_place
 def perturb(slot: Integers, state: State, perturbations: Perturbations, interval: int) -> None:
     """Hold the nodes of one interval."""
     scheduled = len(perturbations.schedule) > 0
@@ -80,7 +80,7 @@ def perturb(slot: Integers, state: State, perturbations: Perturbations, interval
         hold(state, np.int64(slot[node]), perturbations.level)  # type: ignore[arg-type]
 
 
-@inlined
+@inlined_in_place
 def _draw(slot: Integers, nodes: Floats, perturbations: Perturbations, key: np.uint64) -> int:
     """A source with ρ < 1, by weight. Nodes already held are at 1, so none comes twice."""
     sources, cumulative = perturbations.sources, perturbations.cumulative_weight
@@ -99,7 +99,7 @@ def _draw(slot: Integers, nodes: Floats, perturbations: Perturbations, key: np.u
     return chosen
 
 
-@inlined
+@inlined_in_place
 def _first_above(cumulative: Floats, value: float) -> int:
     if cumulative[-1] == len(cumulative):  # every weight is 1
         return min(int(value), len(cumulative) - 1)

@@ -3,7 +3,8 @@
 All out-edges of a node get the same flux and nothing flows back, so they are prefixes of one
 *chain* of cells, as long as the longest of them. An edge is a *tap* on the chain at its own
 length. Nodes are sorted by the length of their chains into *slots*, and `LANES` slots make a
-*group*, in which every row of cells is one vector.
+*group*, in which every row of cells is one vector. After the groups with chains come those of
+the sinks that discharge, and then those of the sinks that store.
 
 Loads are stored as v = λρ/2, which turns a cell's update into v − v² + (upstream v)².
 """
@@ -13,29 +14,30 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from shocknet._arrays import Floats, Integers
-from shocknet._compiled import compiled, inlined
+from shocknet._arrays import Flags, Floats, Integers
+from shocknet._compiled import compiled, inlined_in_place
 from shocknet.engine.vectors import LANES, QUAD
+from shocknet.model.orientation import Orientation
 
 PASS_STEPS = QUAD
 """The time steps made in one pass over the cells."""
 
 # A group's record in `State.nodes` has one vector for each of these fields.
 (
+    PEAK_LOAD,
+    PEAK_INFLOW,
+    CARRY,  # what rounding left out of a storing sink's LOAD
     LOAD,
-    CARRY,  # what rounding left out of LOAD
+    LOSS,  # per step; 0 while held
+    LOAD_SUM,
+    FLUX_SUM,
     BRANCHES,  # k: the out-edges, and an outlet if there is one; 0 while held
     SHARE,  # 1/k, or 0
     LIMIT,  # 1/(2k), past which the flux is limited
-    LOSS,  # per step; 0 while held
     HELD_FLUX,  # v² while held, and otherwise 0
-    LOAD_SUM,
-    FLUX_SUM,
-    PEAK_LOAD,
-    PEAK_INFLOW,
-    SENT,  # the flux into each branch, one vector for each step of a pass
+    NEXT_FLUX,  # into each branch in the step to come: one vector after each step of a pass
 ) = range(0, 12 * LANES, LANES)
-RECORD = SENT + PASS_STEPS * LANES
+RECORD = NEXT_FLUX + PASS_STEPS * LANES
 
 
 class Layout(NamedTuple):
@@ -43,22 +45,25 @@ class Layout(NamedTuple):
 
     slot: Integers
     """By node."""
+    slot_count: int
+    first_storing_group: int
     first_cell: Integers
     """By group with chains, and one more for the end."""
+    end_inflow: Integers
+    """By slot with a chain: where in `State.inflow` its group's last row delivers. That is the
+    spare group if none of its edges ends in that row."""
     first_tap: Integers
     """By group with chains, and one more for the end."""
-    tap_cell: Integers
-    """The last cell of each tap's edge, counted from its group's first."""
-    tap_inflow: Integers
-    """Where in `State.inflow` each tap delivers."""
-    tap_edge: Integers
+    taps: Integers
+    """The other edges, two numbers each: the last cell, counted from its group's first, and
+    where in `State.inflow` it delivers."""
 
 
 class State(NamedTuple):
     nodes: Floats
     cells: Floats
     inflow: Floats
-    """What each node receives in the steps of the current pass."""
+    """What each node receives in the steps of the current pass, and then a spare group."""
     trace: Floats
     """Scratch: one group's cells after each step of a pass."""
     sums: Floats
@@ -82,13 +87,13 @@ LEDGER = np.dtype(
 )
 
 
-@inlined
+@inlined_in_place
 def record_of(slot: int) -> int:
     """Add a field to this to index `State.nodes`."""
     return np.int64(slot) // LANES * RECORD + np.int64(slot) % LANES  # type: ignore[return-value]
 
 
-@inlined
+@inlined_in_place
 def inflow_of(slot: int) -> int:
     """Add a step to this to index `State.inflow`.
 
@@ -98,51 +103,62 @@ def inflow_of(slot: int) -> int:
     return (slot - lane) * PASS_STEPS + lane % QUAD * LANES + lane // QUAD * QUAD
 
 
-@inlined
+@inlined_in_place
 def set_branches(nodes: Floats, record: int, branches: float) -> None:
     nodes[record + BRANCHES] = branches
     nodes[record + SHARE] = 1 / branches if branches else 0.0
     nodes[record + LIMIT] = 0.5 / branches if branches else np.inf
 
 
-def arrange(
-    node_count: int, upstream: Integers, downstream: Integers, cells: Integers
-) -> tuple[Layout, int]:
-    """The layout of an oriented mesh, and its number of slots."""
-    length = np.zeros(node_count, dtype=cells.dtype)
+def arrange(orientation: Orientation, cells: Integers, discharges: Flags) -> Layout:
+    """The layout of an oriented mesh."""
+    upstream, downstream = orientation
+    length = np.zeros(len(discharges), dtype=cells.dtype)
     np.maximum.at(length, upstream, cells)
-    order = _stable_order(length.max() - length)
-    chains = np.count_nonzero(length)
-    # Nodes without a chain start a group of their own, so that they feed no cells.
-    padding = -chains % LANES
-    slot = np.empty(node_count, dtype=np.uint32)
-    slot[order] = np.arange(node_count)
-    slot[order[chains:]] += np.uint32(padding)
+    order = _stable_order(length.max() - np.maximum(length, discharges))
+    chains, sending = np.count_nonzero(length), np.count_nonzero(length | discharges)
+    slot, first_slot = np.empty(len(order), dtype=np.uint32), [0]
+    for nodes in np.split(order, [chains, sending]):
+        slot[nodes] = first_slot[-1] + np.arange(len(nodes))
+        first_slot.append(first_slot[-1] + len(nodes) + -len(nodes) % LANES)
     rows = length[order[:chains:LANES]]
     first_cell = np.concatenate([[0], np.cumsum(rows) * LANES]).astype(np.uint64)
 
-    group = slot[upstream] // LANES
-    taps = _stable_order(group)
-    first_tap = np.searchsorted(group[taps], np.arange(len(rows) + 1)).astype(np.uint64)
-    tap_cell = (cells[taps] - 1) * LANES + slot[upstream[taps]] % LANES
-    tap_inflow = inflow_of.py_func(slot[downstream[taps]])  # type: ignore[attr-defined]
-    layout = Layout(slot, first_cell, first_tap, tap_cell.astype(np.uint32), tap_inflow, taps)
-    return layout, -(-(node_count + padding) // LANES) * LANES
+    inflow = inflow_of.py_func  # type: ignore[attr-defined]
+    source, target = slot[upstream], inflow(slot[downstream])
+    longest = np.flatnonzero(cells == rows[source // LANES])
+    ends = longest[np.unique(source[longest], return_index=True)[1]]
+    end_inflow = inflow(first_slot[-1] + np.arange(first_slot[1], dtype=np.uint32) % LANES)
+    end_inflow[source[ends]] = target[ends]
+
+    others = np.delete(np.arange(len(cells)), ends)
+    others = others[_stable_order(source[others] // LANES)]
+    group, lane = np.divmod(source[others], LANES)
+    taps = np.column_stack([(cells[others] - 1) * LANES + lane, target[others]])
+    return Layout(
+        slot=slot,
+        slot_count=first_slot[-1],
+        first_storing_group=first_slot[2] // LANES,
+        first_cell=first_cell,
+        end_inflow=end_inflow,
+        first_tap=np.searchsorted(group, np.arange(len(rows) + 1)).astype(np.uint64),
+        taps=taps.astype(np.uint32).ravel(),
+    )
 
 
 def _stable_order(keys: Integers) -> Integers:
     """NumPy sorts 16-bit keys in linear time."""
-    return np.argsort(keys.astype(np.uint16) if keys.max() < 2**16 else keys, kind="stable")
+    small = keys.max(initial=0) < 2**16
+    return np.argsort(keys.astype(np.uint16) if small else keys, kind="stable")
 
 
-def empty_state(
-    layout: Layout, slots: int, branches: Integers, step_loss: float, dtype: DTypeLike
-) -> State:
+def empty_state(layout: Layout, branches: Integers, step_loss: float, dtype: DTypeLike) -> State:
     """The state with no load anywhere."""
+    slots = layout.slot_count
     state = State(
         nodes=_aligned_zeros(slots // LANES * RECORD, dtype),
         cells=_aligned_zeros(int(layout.first_cell[-1]), dtype),
-        inflow=_aligned_zeros(slots * PASS_STEPS, dtype),
+        inflow=_aligned_zeros((slots + LANES) * PASS_STEPS, dtype),
         trace=_aligned_zeros(int(layout.first_cell[1]) * (PASS_STEPS - 1), dtype),
         sums=np.zeros((2, slots)),
         held=np.zeros(slots, dtype=np.int32),

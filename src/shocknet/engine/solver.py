@@ -11,7 +11,7 @@ from shocknet._compiled import compiled
 from shocknet.engine import layout as fields
 from shocknet.engine.drivers import Perturbations, run_intervals
 from shocknet.engine.kernels import flush_sums
-from shocknet.engine.layout import PASS_STEPS, Layout, arrange, empty_state, node_field
+from shocknet.engine.layout import PASS_STEPS, arrange, empty_state, node_field
 from shocknet.engine.vectors import LANES, QUAD
 from shocknet.model.mesh import Mesh
 from shocknet.model.orientation import Orientation, outflow_counts
@@ -51,9 +51,10 @@ class Solver:
         )
         self.orientation = orientation
         out_degree, self.discharges = outflow_counts(mesh, orientation)
-        self.layout, slots = arrange(mesh.node_count, *orientation, mesh.cells)
+        self.cells = mesh.cells
+        self.layout = arrange(orientation, mesh.cells, self.discharges)
         self.state = empty_state(
-            self.layout, slots, out_degree + self.discharges, self.model.step_loss, precision
+            self.layout, out_degree + self.discharges, self.model.step_loss, precision
         )
         # Rounded as the state is, so that a held node reads as exactly 1.
         self.level = float(np.dtype(precision).type(self.model.courant / 2))
@@ -135,11 +136,17 @@ class Solver:
         """The cells run ahead of the nodes, so some mass is in transit at both ends of an edge."""
         done = self.steps % PASS_STEPS or PASS_STEPS
         entering = sum(
-            self._by_node(fields.SENT + step * LANES)[self.orientation.upstream].sum()
-            for step in range(1, done)
+            self._by_node(fields.NEXT_FLUX + step * LANES)[self.orientation.upstream].sum()
+            for step in range(done - 1)
         )
-        leaving = self.state.inflow.reshape(-1, QUAD)[:, done:].sum(dtype=float)
-        return float(entering + _mass_in_cells(self.layout, self.state.cells).sum() + leaving)
+        inflow = self.state.inflow.reshape(-1, QUAD)[: self.layout.slot_count]
+        in_cells = _mass_in_cells(self.first_cells(), self.cells, self.state.cells)
+        return float(entering + in_cells.sum() + inflow[:, done:].sum(dtype=float))
+
+    def first_cells(self) -> Integers:
+        """By edge: where in `State.cells` it starts. Its next cell is LANES further on."""
+        group, lane = np.divmod(self.layout.slot[self.orientation.upstream], LANES)
+        return self.layout.first_cell[group].astype(np.int64) + lane
 
     def _sums(self) -> Floats:
         flush_sums(self.state.nodes, self.state.sums)
@@ -150,15 +157,13 @@ class Solver:
 
 
 @compiled
-def _mass_in_cells(layout: Layout, cells: Floats) -> Floats:
-    """By tap. The first two cells and the last have already passed on their next flux."""
-    mass = np.zeros(len(layout.tap_cell))
-    for group in range(len(layout.first_cell) - 1):
-        for tap in range(layout.first_tap[group], layout.first_tap[group + 1]):
-            last = np.int64(layout.first_cell[group] + layout.tap_cell[tap])
-            first = np.int64(layout.first_cell[group]) + last % LANES
-            for cell in range(first, last + 1, LANES):
-                mass[tap] += cells[cell]
-            for cell in (first, first + LANES, last):
-                mass[tap] -= np.float64(cells[cell]) ** 2
+def _mass_in_cells(first_cells: Integers, counts: Integers, cells: Floats) -> Floats:
+    """By edge. The first two cells and the last have already passed on their next flux."""
+    mass = np.zeros(len(counts))
+    for edge, first in enumerate(first_cells):
+        last = first + (counts[edge] - 1) * LANES
+        for cell in range(first, last + 1, LANES):
+            mass[edge] += cells[cell]
+        for cell in (first, first + LANES, last):
+            mass[edge] -= np.float64(cells[cell]) ** 2
     return mass

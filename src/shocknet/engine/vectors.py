@@ -14,6 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from shocknet._compiled import inlined_in_place
+
 LANES = 16
 QUAD = 4
 
@@ -111,6 +113,19 @@ def zeros(_: Any, array: Any) -> Any:
     return _operation(Vector(array.dtype, LANES), (array,), emit)
 
 
+def _quad_taker(start: int) -> Any:
+    lanes = list(range(start, start + QUAD))
+
+    def take(_: Any, vector: Any) -> Any:
+        result = Vector(vector.dtype, QUAD)
+        return _operation(result, (vector,), lambda b, x: _shuffle(b, x, x, lanes))
+
+    return intrinsic(take)
+
+
+first_quad, second_quad, third_quad, fourth_quad = map(_quad_taker, range(0, LANES, QUAD))
+
+
 def _interleaver(run: int, half: int) -> Any:
     """Within each quad, alternate runs of lanes from the lower or upper halves of two vectors."""
     within = [0, LANES, 1, LANES + 1] if run == 1 else [0, 1, LANES, LANES + 1]
@@ -122,8 +137,21 @@ def _interleaver(run: int, half: int) -> Any:
     return intrinsic(interleave)
 
 
-lower_singles, upper_singles = _interleaver(1, 0), _interleaver(1, 1)
-lower_pairs, upper_pairs = _interleaver(2, 0), _interleaver(2, 1)
+_lower_singles, _upper_singles = _interleaver(1, 0), _interleaver(1, 1)
+_lower_pairs, _upper_pairs = _interleaver(2, 0), _interleaver(2, 1)
+
+
+@inlined_in_place
+def transpose(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
+    """Transpose each 4×4 block that the quads of four vectors make."""
+    early_ab, early_cd = _lower_singles(a, b), _lower_singles(c, d)
+    late_ab, late_cd = _upper_singles(a, b), _upper_singles(c, d)
+    return (
+        _lower_pairs(early_ab, early_cd),
+        _upper_pairs(early_ab, early_cd),
+        _lower_pairs(late_ab, late_cd),
+        _upper_pairs(late_ab, late_cd),
+    )
 
 
 def _call(builder: Any, name: str, *vectors: Any, assume: tuple[str, ...] = ()) -> Any:
