@@ -1,0 +1,149 @@
+"""A recording of one run, to play back: the loads of nodes and along edges, frame by frame."""
+
+import io
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shocknet._arrays import Floats, Integers
+from shocknet._compiled import compiled
+from shocknet.engine.solver import Solver
+from shocknet.engine.vectors import LANES
+
+STRETCHES = 16_000
+"""About as many as all edges together are cut into, though each has at least one."""
+FEWEST_FRAMES, MOST_FRAMES = 32, 320
+MOST_VALUES = 40_000_000
+MOST_KEPT = 20_000
+"""The nodes, and the edges, that a finished recording keeps: those with the highest loads."""
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Loads are in units of the amplitude. Nodes are given by their position in the network.
+
+    Nodes and edges that are left out carried no load, or less than all that are in.
+    """
+
+    times: Floats
+    nodes: Integers
+    node_loads: Floats
+    """By frame and entry of `nodes`."""
+    upstream: Integers
+    downstream: Integers
+    stretches: Integers
+    """By edge: into how many equal stretches it is cut."""
+    edge_loads: Floats
+    """By frame and stretch, one edge after the other and each from upstream. It is the highest
+    load in the stretch, so that a short pulse never vanishes."""
+    failure_times: Floats
+    """By node of the network, and NaN for one that lasts. Empty where nodes cannot fail."""
+
+    def pack(self) -> NDArray[np.uint8]:
+        """One compressed array, which a result can save."""
+        stream = io.BytesIO()
+        np.savez_compressed(stream, **vars(self))
+        return np.frombuffer(stream.getvalue(), dtype=np.uint8)
+
+    @classmethod
+    def unpack(cls, packed: NDArray[np.uint8]) -> "Frames":
+        with np.load(io.BytesIO(packed.tobytes()), allow_pickle=False) as arrays:
+            return cls(**arrays)
+
+    def at(self, frames: Any) -> "Frames":
+        """Only some frames, chosen by a slice or by their indices."""
+        return replace(
+            self,
+            times=self.times[frames],
+            node_loads=self.node_loads[frames],
+            edge_loads=self.edge_loads[frames],
+        )
+
+    def busiest(self, count: int) -> "Frames":
+        """Only the `count` nodes and the `count` edges with the highest loads."""
+        starts = np.cumsum(self.stretches) - self.stretches
+        edge_peaks = np.maximum.reduceat(_peaks(self.edge_loads), starts)
+        nodes, edges = (
+            np.argsort(np.argsort(-peaks, kind="stable")) < count
+            for peaks in (_peaks(self.node_loads), edge_peaks)
+        )
+        return replace(
+            self,
+            nodes=self.nodes[nodes],
+            node_loads=self.node_loads[:, nodes],
+            upstream=self.upstream[edges],
+            downstream=self.downstream[edges],
+            stretches=self.stretches[edges],
+            edge_loads=self.edge_loads[:, np.repeat(edges, self.stretches)],
+        )
+
+
+class Recorder:
+    """Offer it frames at a steady pace, for any length of time: it keeps an even selection."""
+
+    def __init__(self, solver: Solver) -> None:
+        self._solver, self._first_cells = solver, solver.first_cells()
+        cells_each = max(1.0, solver.cells.sum() / STRETCHES)
+        self._stretches = np.maximum(np.rint(solver.cells / cells_each), 1).astype(np.int32)
+        width = int(self._stretches.sum()) + len(solver.layout.slot)
+        self._room = min(max(MOST_VALUES // width, FEWEST_FRAMES), MOST_FRAMES) // 2 * 2
+        self._kept: list[tuple[float, Floats, Floats]] = []
+        self._offered, self._spacing = 0, 1
+
+    def sample(self, time: float) -> None:
+        """Offer the solver's present state. A frame that is not wanted costs nothing."""
+        if self._offered % self._spacing == 0:
+            if len(self._kept) == self._room:
+                self._kept, self._spacing = self._kept[::2], 2 * self._spacing
+            self._kept.append(self._frame(time))
+        self._offered += 1
+
+    def frames(self, time: float, failure_times: Floats | None = None) -> Frames:
+        """The recording, with the present state, at `time`, as its last frame."""
+        kept = [frame for frame in self._kept if frame[0] < time] + [self._frame(time)]
+        times, node_loads, edge_loads = map(np.array, zip(*kept, strict=True))
+        upstream, downstream = self._solver.orientation
+        return Frames(
+            times=times.astype(float),
+            nodes=np.arange(node_loads.shape[1], dtype=np.int32),
+            node_loads=node_loads,
+            upstream=upstream,
+            downstream=downstream,
+            stretches=self._stretches,
+            edge_loads=edge_loads,
+            failure_times=np.array([] if failure_times is None else failure_times, dtype=float),
+        ).busiest(MOST_KEPT)
+
+    def _frame(self, time: float) -> tuple[float, Floats, Floats]:
+        solver = self._solver
+        along = _highest_in_stretches(
+            self._first_cells, solver.cells, self._stretches, solver.state.cells
+        )
+        return time, _rounded(solver.loads()), _rounded(along / solver.level)
+
+
+def _rounded(loads: Floats) -> Floats:
+    """Three digits are more than a picture shows."""
+    return np.clip(loads, 0, np.finfo(np.float16).max).astype(np.float16)
+
+
+def _peaks(loads: Floats) -> Floats:
+    # Floats that are not negative sort as their bits do, and NumPy is slow at float16.
+    return loads.view(np.int16).max(axis=0).view(np.float16).astype(np.float32)
+
+
+@compiled
+def _highest_in_stretches(
+    first_cells: Integers, counts: Integers, stretches: Integers, cells: Floats
+) -> Floats:
+    """The cells are up to three steps ahead of the nodes, which is less than a frame shows."""
+    highest, start = np.zeros(stretches.sum()), 0
+    for edge, first in enumerate(first_cells):
+        count, parts = np.int64(counts[edge]), np.int64(stretches[edge])
+        for part in range(parts):
+            for cell in range(part * count // parts, (part + 1) * count // parts):
+                highest[start + part] = max(highest[start + part], cells[first + cell * LANES])
+        start += parts
+    return highest
