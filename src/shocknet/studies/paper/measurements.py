@@ -1,0 +1,133 @@
+"""What a reproduction measures, as tables. Every fit, verdict and figure is made from these."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shocknet.ensemble.overloads import HISTOGRAM_EDGES
+from shocknet.studies.paper.plan import GRID, MAIN_SETTING, Batch, Plan
+from shocknet.studies.paper.uncertainty import Sums
+from shocknet.studies.settings import Setting
+
+Findings = dict[str, Any]
+"""What is kept of one batch's assessment."""
+
+STUDIES = ("loads", "sizes", "ranks", "vulnerability")
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """The tables that `Reproduction` describes, seen at one setting."""
+
+    batches: pd.DataFrame
+    load_counts: pd.DataFrame
+    overload_counts: pd.DataFrame
+    node_results: pd.DataFrame
+    setting: Setting = MAIN_SETTING
+
+    @property
+    def settings(self) -> list[Setting]:
+        pairs = self.batches[list(Setting._fields)].drop_duplicates().to_numpy().tolist()
+        return sorted(map(Setting._make, pairs))
+
+    def select(self, study: str, family: str, nodes: int | None = None) -> pd.DataFrame:
+        rows = self.batches
+        wanted = rows[f"in_{study}"] & (rows["family"] == family)
+        for name, value in self.setting._asdict().items():
+            wanted &= rows[name] == value
+        return rows[wanted if nodes is None else wanted & (rows["nodes"] == nodes)]
+
+    def sizes(self, study: str, family: str) -> list[int]:
+        return sorted(set(self.select(study, family)["nodes"].tolist()))
+
+    def loads(self, family: str) -> Sums:
+        """Counts by batch and bin."""
+        return self._histograms(self.select("loads", family))
+
+    def loads_by_size(self, family: str) -> Sums:
+        """Counts by batch, size and bin."""
+        batches = [self.select("sizes", family, size) for size in self.sizes("sizes", family)]
+        return np.stack([self._histograms(rows) for rows in batches], axis=1)
+
+    def node_sums(self, family: str) -> Sums:
+        """By batch, quantity and node, summed over realizations.
+
+        The quantities are 1, overloads, basin size and estimated vulnerability.
+        """
+        sums = []
+        for batch, count in self.select("ranks", family)["realizations"].items():
+            rows = self.node_results[self.node_results["batch"] == batch]
+            means = rows[["basin_size", "estimate"]].to_numpy().T
+            sums.append([np.full(len(rows), count), rows["overloads"], *(means * count)])
+        return np.array(sums, dtype=float)
+
+    def overloads(self, family: str, nodes: int) -> Sums:
+        """How many nodes were overloaded 0, 1, 2, … times, for each group of nodes."""
+        batches = self.select("vulnerability", family, nodes)
+        rows = self.overload_counts[self.overload_counts["batch"].isin(batches.index)]
+        counts = np.zeros((rows["group"].max() + 1, batches["realizations"].max() + 1), dtype=int)
+        np.add.at(counts, (rows["group"].to_numpy(), rows["overloads"].to_numpy()), rows["nodes"])
+        return counts
+
+    def _histograms(self, batches: pd.DataFrame) -> Sums:
+        rows = self.load_counts[self.load_counts["batch"].isin(batches.index)]
+        counts = np.zeros((len(batches), len(HISTOGRAM_EDGES) - 1), dtype=int)
+        # Rounded, as another machine's powers of ten may differ in the last bit.
+        bins = np.searchsorted(HISTOGRAM_EDGES, rows["low"] * (1 + 1e-9), side="right") - 1
+        counts[batches.index.get_indexer(rows["batch"]), bins] = rows["count"]
+        return counts
+
+
+def gather(plan: Plan, findings: Mapping[Batch, Findings]) -> dict[str, pd.DataFrame]:
+    """The tables of `Measurements`. An estimate joins the simulated batch that it belongs to."""
+    estimates = {
+        batch[:3]: found for batch, found in findings.items() if batch.method != "simulate"
+    }
+    simulated = [batch for batch in plan if batch.method == "simulate"]
+    described = []
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for number, batch in enumerate(simulated):
+        described.append(_describe(batch, plan[batch], findings[batch]))
+        for name, table in _tables(batch, plan[batch], findings[batch], estimates).items():
+            table.insert(0, "batch", number)
+            parts.setdefault(name, []).append(table)
+    batches = pd.DataFrame(described).astype({"split_half": float}).rename_axis("batch")
+    joined = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+    return {"batches": batches, **joined}
+
+
+def _describe(batch: Batch, studies: list[str], found: Findings) -> dict[str, Any]:
+    return {
+        "family": batch.family,
+        "nodes": batch.nodes,
+        "realizations": batch.realizations,
+        **{name: float(value) for name, value in batch.setting._asdict().items()},
+        **{f"in_{study}": study in studies for study in STUDIES},
+        "split_half": found["split_half"],
+        "not_steady": found["diagnostics"]["burn_in"]["not_steady"],
+        "smaller_step": found["diagnostics"]["step_guard"]["realizations"],
+    }
+
+
+def _tables(
+    batch: Batch, studies: list[str], found: Findings, estimates: dict[Any, Findings]
+) -> dict[str, pd.DataFrame]:
+    bins = found["histogram"].nonzero()[0]
+    edges = {"low": HISTOGRAM_EDGES[bins], "high": HISTOGRAM_EDGES[bins + 1]}
+    tables = {"load_counts": pd.DataFrame({**edges, "count": found["histogram"][bins]})}
+    if "vulnerability" in studies and batch.family != GRID:
+        groups, overloads = places = found["overload_counts"].nonzero()
+        tables["overload_counts"] = pd.DataFrame(
+            {"group": groups, "overloads": overloads, "nodes": found["overload_counts"][places]}
+        )
+    if "ranks" in studies:
+        estimate = np.nan
+        if batch.setting == MAIN_SETTING and batch[:3] in estimates:
+            estimate = estimates[batch[:3]]["overloads"] / batch.estimate.realizations
+        tables["node_results"] = pd.DataFrame(
+            {"overloads": found["overloads"], "basin_size": found["basin_size"]}
+        ).assign(estimate=estimate)
+    return tables

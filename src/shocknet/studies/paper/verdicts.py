@@ -1,0 +1,53 @@
+"""How the paper's words become ranges, and an interval becomes a verdict."""
+
+import math
+from typing import NamedTuple
+
+from shocknet.studies.paper.uncertainty import Measured
+
+REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive"
+ABOUT, NEAR = 1.5, 3.0
+
+HOW_JUDGED = (
+    "A claim is reproduced if the whole 95% interval meets its rule, and not reproduced if none "
+    "of it does. Otherwise, or if the value is undefined, it is inconclusive. The paper's "
+    f"“about” is read as within a factor of {ABOUT:g}, and “near” as within a factor of {NEAR:g}."
+)
+
+
+class Rule(NamedTuple):
+    """The range in which a value agrees with the paper."""
+
+    least: float = -math.inf
+    most: float = math.inf
+
+    def verdict(self, measured: Measured) -> str:
+        # Every comparison with NaN is false.
+        if self.least <= measured.low and measured.high <= self.most:
+            return REPRODUCED
+        if measured.high < self.least or measured.low > self.most:
+            return NOT_REPRODUCED
+        return INCONCLUSIVE
+
+    def in_words(self, unit: str) -> str:
+        least, most = (written(end, unit, digits=2) for end in self)
+        if self.most == math.inf:
+            return f"at least {least}"
+        return f"at most {most}" if self.least == -math.inf else f"{least} to {most}"
+
+
+def about(value: float) -> Rule:
+    return Rule(value / ABOUT, value * ABOUT)
+
+
+def near(value: float) -> Rule:
+    return Rule(value / NEAR, value * NEAR)
+
+
+def written(value: float, unit: str, digits: int = 3) -> str:
+    """`unit` is "share", "load" or "number"."""
+    if math.isnan(value):
+        return "undefined"
+    rounded = float(f"{value * 100 if unit == 'share' else value:.{digits}g}")
+    number = f"{rounded:g}"
+    return number.replace("-", "−") + {"share": "%", "load": " ρ₀", "number": ""}[unit]
