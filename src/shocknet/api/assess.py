@@ -5,12 +5,12 @@ from typing import Unpack
 
 from shocknet.api.assessment import Assessment
 from shocknet.api.provenance import record_run
-from shocknet.ensemble import summary
+from shocknet.ensemble import forecast, summary
 from shocknet.ensemble.assessment import EstimateJob, SimulationJob
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.job import Job
-from shocknet.errors import InputError
-from shocknet.model.mesh import Mesh, build_mesh
+from shocknet.ensemble.margin import Margin, planned_realizations
+from shocknet.model.mesh import build_mesh
 from shocknet.model.parameters import (
     METHODS,
     PRECISIONS,
@@ -23,34 +23,41 @@ from shocknet.model.parameters import (
 from shocknet.model.steady import plan_burn_in
 from shocknet.network.network import Network
 from shocknet.predictors import centrality
-from shocknet.predictors.flow_range import check_range
+from shocknet.predictors.flow_range import can_estimate, check_range
 
+STAGE = "assess"
 IS_AN_ESTIMATE = "This is the flow estimate, not a simulation. Simulate before you act on it."
 
 
 def assess(
     network: Network,
     model: Model | None = None,
-    realizations: int = 1000,
+    realizations: int | None = None,
     seed: int = 0,
     method: Method = "simulate",
     workers: int | None = None,
     *,
+    margin: float | None = None,
     precision: Precision = "float32",
     betweenness: bool = False,
     **options: Unpack[RunOptions],
 ) -> Assessment:
     """Rank the nodes by vulnerability: the share of realizations in which each is overloaded.
 
-    `method="estimate"` takes the flow estimate in place of time stepping. `workers` is the
-    number of threads, by default one a core, and does not change the result. `betweenness`
-    adds that centrality to the table and to the predictors compared.
+    `realizations` is 1000 by default. With a `margin` the run stops once half the width of every
+    node's 95% interval is down to it, and `realizations`, if given, is a cap.
+    `method="estimate"` takes the flow estimate in place of time stepping. `betweenness` adds
+    that centrality to the table and to the predictors compared.
+
+    These do not change the result: `workers`, the number of threads, by default one a core;
+    `checkpoint`, a folder in which the run is kept as it goes, and from which the same call
+    continues; `scheduler`, a Dask Client or a scheduler's address; `progress`, a function that
+    is called with a stage's name, the realizations done and their total; and `stage`, a name
+    for each of several calls that share a checkpoint folder.
     """
     started = time.perf_counter()
-    realizations, seed = (
-        whole_number("realizations", realizations, 1),
-        whole_number("seed", seed, 0),
-    )
+    goal = None if margin is None else Margin(margin, "overloads")
+    realizations, seed = planned_realizations(realizations, goal), whole_number("seed", seed, 0)
     check_choice("method", method, METHODS)
     check_choice("precision", precision, PRECISIONS)
     execution = Execution(workers=workers, **options)
@@ -63,8 +70,14 @@ def assess(
         warned, job = check_range(mesh), EstimateJob(mesh, network.fingerprint, seed)
         notes.insert(0, IS_AN_ESTIMATE)
     else:
-        job = SimulationJob(mesh, network.fingerprint, seed, precision, _can_estimate(mesh))
-    tally = execution.run(job, realizations, method)
+        job = SimulationJob(mesh, network.fingerprint, seed, precision, can_estimate(mesh))
+    if execution.scheduler is None:
+        # How long a margin takes shows only on the way.
+        check = forecast.check_memory if goal else forecast.check
+        left = max(realizations - execution.saved_realizations(job, STAGE), 1)
+        check(mesh, left, method, precision, workers)
+    tally = execution.run(job, realizations, STAGE, margin=goal)
+    warned += goal.shortfall(tally) if goal else []
 
     extra = {"betweenness": centrality.betweenness(network)} if betweenness else {}
     correlations = summary.correlations(network, tally, **extra)
@@ -88,17 +101,11 @@ def assess(
             settings,
             warned=warned + summary.assessment_warnings(mesh, tally, correlations["split_half"]),
             notes=notes,
+            # Beside the settings, not among them: it is the count that repeats the run exactly.
+            margin=goal and {"wanted": goal.wanted, "widest": goal.widest(tally)},
             ranked_by=summary.ranked_by(tally),
             correlations=correlations,
             diagnostics=summary.diagnostics(mesh, tally),
             seconds=round(time.perf_counter() - started, 3),
         ),
     )
-
-
-def _can_estimate(mesh: Mesh) -> bool:
-    try:
-        check_range(mesh)
-    except InputError:
-        return False
-    return True

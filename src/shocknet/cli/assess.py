@@ -21,7 +21,8 @@ def assess(
     *,
     out: options.OutFlag = Path("out"),
     overwrite: options.OverwriteFlag = False,
-    realizations: int = 1000,
+    realizations: int | None = None,
+    margin: options.MarginFlag = None,
     seed: options.SeedFlag = 0,
     method: Method = "simulate",
     precision: Precision = "float32",
@@ -33,25 +34,26 @@ def assess(
     """Rank the nodes by vulnerability: how likely each is to be overloaded.
 
     Args:
-        realizations: How many random sets of directions and perturbations to try.
+        realizations: How many random sets of directions and perturbations to try. By default
+            1000, or as many as --margin takes.
         method: Step through time, or take the much faster flow estimate.
         precision: The engine's floating-point type.
         betweenness: Also compare betweenness centrality as a predictor.
     """
     net = sn.read(network, **reading.given())
-    sn.Assessment.check_destination(out, net, overwrite=overwrite)
-    with terminal.run_options(running, out) as run_options:
+    with terminal.run_options(running, out, sn.Assessment, net, overwrite=overwrite) as run_options:
         result = sn.assess(
             net,
             model,
             realizations,
             seed,
             method,
+            margin=margin,
             precision=precision,
             betweenness=betweenness,
             **run_options,
         )
-    result.save(out, overwrite=overwrite)
+        result.save(out, overwrite=True)
     _show_top_nodes(result)
     _show_predictors(result)
     terminal.finish(result, out)

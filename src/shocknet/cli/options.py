@@ -16,9 +16,13 @@ class Running:
 
     Attributes:
         workers: Threads to run on. By default one for each core.
+        resume: Continue the run in the result folder, or extend it to more realizations.
+        scheduler: Run on the Dask cluster at this address, such as tcp://HOST:8786.
     """
 
     workers: int | None = None
+    resume: Annotated[bool, Parameter(negative="")] = False
+    scheduler: str | None = None
 
 
 NetworkArgument = Annotated[
@@ -30,6 +34,12 @@ NetworkArgument = Annotated[
 ]
 OutFlag = Annotated[Path, Parameter(help="The folder for the result.")]
 OverwriteFlag = Annotated[bool, Parameter(negative="", help="Replace a result in that folder.")]
+MarginFlag = Annotated[
+    float | None,
+    Parameter(
+        help="Stop once every node's 95% interval is this narrow: 0.01 means ±1 percentage point."
+    ),
+]
 SeedFlag = Annotated[int, Parameter(help="Fixes every random draw.")]
 RunningFlags = Annotated[Running, Parameter(name="*", group=Group("Running", sort_key=1))]
 ModelFlags = Annotated[Model, Parameter(name="*", group=Group("Model", sort_key=2))]

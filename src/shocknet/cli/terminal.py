@@ -1,15 +1,20 @@
 """Results on standard output; progress, warnings and errors on standard error."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.text import Text
 
 from shocknet.cli.options import Running
+from shocknet.errors import InputError
+
+if TYPE_CHECKING:
+    from shocknet.api.result import Result
+    from shocknet.network.network import Network
 
 # Without markup, so that users' text stays text.
 out = Console(markup=False, highlight=False, emoji=False)
@@ -17,6 +22,7 @@ err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 SECONDS_BETWEEN_LOG_LINES = 10
+CHECKPOINTS = "checkpoint"
 
 
 def printable(text: str) -> str:
@@ -50,8 +56,51 @@ def finish(result: Any, folder: Path) -> None:
 
 
 @contextmanager
-def run_options(running: Running, folder: Path) -> Iterator[dict[str, Any]]:
-    """The keyword arguments for an ensemble function, with a progress bar while it runs."""
+def run_options(
+    running: Running, folder: Path, kind: type["Result"], network: "Network", *, overwrite: bool
+) -> Iterator[dict[str, Any]]:
+    """The keyword arguments for an ensemble function, with a progress bar while it runs.
+
+    Refuses a folder in which the run would destroy something, and keeps other runs out of it.
+    So the result is saved inside the `with`, and with `overwrite=True`.
+    """
+    from shocknet.ensemble.checkpoint_folder import CheckpointFolder
+    from shocknet.ensemble.cluster import connected
+
+    def check_result() -> None:
+        kind.check_destination(folder, network, overwrite=overwrite)
+
+    # Before anything is created: the folder may be a file, or hold the input.
+    kind.check_destination(folder, network, overwrite=True)
+    checkpoints = CheckpointFolder(
+        folder / CHECKPOINTS, start_over=not running.resume, if_nothing_to_resume=check_result
+    )
+    with checkpoints.locked(), ExitStack() as stack:
+        if checkpoints.files and not (running.resume or overwrite):
+            raise InputError(
+                f"{folder} holds a run already. Continue or extend it with --resume, replace it "
+                "with --overwrite, or choose another folder."
+            )
+        if not checkpoints.files:
+            check_result()
+            if running.resume:
+                tell("note", f"{folder} has no checkpoint, so the run starts from the beginning.")
+        address = running.scheduler
+        try:
+            yield {
+                "workers": running.workers,
+                "checkpoint": checkpoints,
+                "scheduler": None if address is None else stack.enter_context(connected(address)),
+                "progress": stack.enter_context(_progress_bar()),
+            }
+        except KeyboardInterrupt:
+            if checkpoints.files and not checkpoints.start_over:
+                tell("note", "To continue, give the same command with --resume.")
+            raise
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     from rich import progress as bars
 
     columns = (
@@ -77,4 +126,4 @@ def run_options(running: Running, folder: Path) -> Iterator[dict[str, Any]]:
                 logged, left = bar.get_time(), bar.tasks[0].time_remaining
                 tell(stage, f"{done:,} of {total:,}" + (f", {left:,.0f} s left" if left else ""))
 
-        yield {"workers": running.workers, "progress": progress}
+        yield progress

@@ -1,28 +1,51 @@
-"""Running a job's blocks and merging them in order."""
+"""Running a job's blocks, merging them in order, and keeping what is done."""
 
 import os
-from collections import deque
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import islice
-from threading import Event
-from typing import TypedDict
+from pathlib import Path
+from typing import Any, TypedDict
 
+from shocknet.ensemble.checkpoint import Checkpoint, Tallies
+from shocknet.ensemble.checkpoint_folder import CheckpointFolder
+from shocknet.ensemble.cluster import cluster_pool
 from shocknet.ensemble.job import Job
+from shocknet.ensemble.margin import Margin
+from shocknet.ensemble.pool import Pool, thread_pool
 from shocknet.ensemble.tally import Tally
+from shocknet.errors import InputError
 from shocknet.model.parameters import whole_number
 
 Progress = Callable[[str, int, int], None]
 """Called with the stage's name, the realizations done and their total."""
-
-BLOCKS_PER_WORKER = 2
 
 
 class RunOptions(TypedDict, total=False):
     """The keyword arguments that every ensemble function passes on to `Execution`."""
 
     progress: Progress | None
+    checkpoint: str | os.PathLike[str] | CheckpointFolder | None
+    """A folder in which to keep what is done. Whatever it holds already is continued."""
+    scheduler: Any
+    """The address of a Dask scheduler, or a Dask Client."""
+    stage: str | None
+    """Tells apart several calls that share one checkpoint folder."""
+
+
+class _Derived(str):
+    """The name of a stage whose job is made from an earlier stage's result."""
+
+
+def substage(options: RunOptions, name: str, *, derived: bool = False) -> RunOptions:
+    """The options for one of several calls that a study makes."""
+    return {**options, "stage": _stage_name(options.get("stage"), name, derived)}
+
+
+def _stage_name(outer: str | None, name: str, derived: bool) -> str:
+    full = f"{outer}: {name}" if outer else name
+    return _Derived(full) if derived or isinstance(outer, _Derived) else full
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +54,15 @@ class Execution:
 
     workers: int | None = None
     progress: Progress | None = None
+    checkpoint: str | os.PathLike[str] | CheckpointFolder | None = None
+    scheduler: Any = None
+    stage: str | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None:
             whole_number("workers", self.workers, 1, 4096)
+        if not isinstance(self.checkpoint, str | os.PathLike | CheckpointFolder | None):
+            raise InputError(f"checkpoint is {self.checkpoint!r}. Use the path of a folder.")
 
     @property
     def threads(self) -> int:
@@ -44,23 +72,127 @@ class Execution:
             return len(os.sched_getaffinity(0))
         return os.cpu_count() or 1
 
-    def run(self, job: Job, realizations: int, stage: str) -> Tally:
-        """Tally realizations 0 up to `realizations`. A command's stages have distinct names."""
+    def run(
+        self,
+        job: Job,
+        realizations: int,
+        stage: str,
+        *,
+        margin: Margin | None = None,
+        derived: bool = False,
+    ) -> Tally:
+        """Tally realizations 0 up to `realizations`, or up to the first block that meets `margin`.
+
+        A command's stages have distinct names. A `derived` job is made from an earlier stage's
+        result. Extending that stage changes it, so it starts afresh rather than being refused.
+        """
         whole_number("realizations", realizations, 1)
-        report = self.progress or (lambda *_: None)
-        starts = iter(range(0, realizations, job.block_size))
-        total, cancel = Tally(), Event()
-        running: deque[Future[Tally]] = deque()
-        report(stage, 0, realizations)
-        with ThreadPoolExecutor(self.threads) as pool:
+        run = _Run(self, job, realizations, _stage_name(self.stage, stage, derived), margin)
+        folder = self._folder()
+        if folder is None:
+            return run.finish()
+        with folder.locked():
+            checkpoint = folder.checkpoint(run.stage, job.identity, isinstance(run.stage, _Derived))
+            folder.begin(checkpoint)
+            run.resume(checkpoint)
             try:
-                while total.realizations < realizations:
-                    for start in islice(starts, BLOCKS_PER_WORKER * self.threads - len(running)):
-                        stop = min(start + job.block_size, realizations)
-                        running.append(pool.submit(job.run_block, start, stop, cancel))
-                    total.merge(running.popleft().result())
-                    report(stage, total.realizations, realizations)
-            finally:
-                cancel.set()
-                pool.shutdown(cancel_futures=True)
-        return total
+                total = run.finish(checkpoint.save_if_due)
+            except BaseException:
+                checkpoint.save_if_quick(run.tallies)
+                raise
+            checkpoint.save(run.tallies)
+            return total
+
+    def saved_realizations(self, job: Job, stage: str) -> int:
+        """About how many `run` will find done."""
+        folder, name = self._folder(), _stage_name(self.stage, stage, False)
+        if folder is None or folder.start_over:
+            return 0
+        checkpoint = folder.checkpoint(name, job.identity, isinstance(name, _Derived))
+        return checkpoint.saved_realizations()
+
+    def pool(self, job: Job) -> AbstractContextManager[Pool]:
+        if self.scheduler is None:
+            return thread_pool(job, self.threads)
+        return cluster_pool(job, self.scheduler)
+
+    def _folder(self) -> CheckpointFolder | None:
+        if isinstance(self.checkpoint, CheckpointFolder | None):
+            return self.checkpoint
+        return CheckpointFolder(Path(self.checkpoint))
+
+
+@dataclass
+class _Run:
+    """One stage on its way."""
+
+    execution: Execution
+    job: Job
+    realizations: int
+    stage: str
+    margin: Margin | None
+
+    def __post_init__(self) -> None:
+        # Only ever replaced, so that it is fit to save wherever Ctrl-C strikes.
+        self.tallies = Tallies(Tally(), Tally())
+
+    def resume(self, checkpoint: Checkpoint) -> None:
+        self.tallies = saved = checkpoint.read()
+        if saved.whole.realizations > self.realizations:
+            raise InputError(
+                f"The checkpoint {checkpoint.path} has {saved.realizations:,} realizations, and "
+                f"sums cannot be cut back to {self.realizations:,}. Ask for at least as many, or "
+                "choose another folder."
+            )
+        if saved.realizations > self.realizations or not self._done():
+            self.tallies = Tallies(saved.whole, Tally())
+
+    def finish(self, keep: Callable[[Tallies], None] = lambda _: None) -> Tally:
+        self._report()
+        if not self._done():
+            with self.execution.pool(self.job) as pool:
+                self._run_blocks(pool, keep)
+        return self.tallies.total
+
+    def _run_blocks(self, pool: Pool, keep: Callable[[Tallies], None]) -> None:
+        ranges = self._ranges()
+        while True:
+            for start, stop in islice(ranges, max(pool.room(), 0)):
+                pool.submit(start, stop)
+            # Block by block, so that where a run stops does not depend on what came together.
+            for block in pool.collect():
+                self._add(block)
+                self._report()
+                if self._done():
+                    return
+            keep(self.tallies)
+
+    def _ranges(self) -> Iterator[tuple[int, int]]:
+        start, size = self.tallies.whole.realizations, self.job.block_size
+        while start < self.realizations:
+            stop = min(start - start % size + size, self.realizations)
+            yield start, stop
+            start = stop
+
+    def _add(self, block: Tally) -> None:
+        whole = self.tallies.whole
+        if (whole.realizations + block.realizations) % self.job.block_size:
+            self.tallies = Tallies(whole, block)
+        else:
+            self.tallies = Tallies(whole.joined(block), Tally())
+
+    def _done(self) -> bool:
+        return self.tallies.realizations >= self.realizations or self._narrow_enough()
+
+    def _narrow_enough(self) -> bool:
+        return self.margin is not None and self.margin.reached(self.tallies.whole)
+
+    def _report(self) -> None:
+        if self.execution.progress is None:
+            return
+        done, total = self.tallies.realizations, self.realizations
+        if self._done():
+            total = done
+        elif self.margin is not None:
+            total = min(total, self.margin.expected_realizations(self.tallies.whole))
+        self.execution.progress(str(self.stage), done, total)

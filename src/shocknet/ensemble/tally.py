@@ -30,3 +30,9 @@ class Tally:
 
     def mean(self, name: str) -> NDArray[Any]:
         return self.sums[name] / self.realizations
+
+    def joined(self, later: "Tally") -> "Tally":
+        """`merge` into a new tally, so that an interruption cannot leave this one half merged."""
+        total = Tally(self.realizations, dict(self.sums), dict(self.maxima))
+        total.merge(later)
+        return total

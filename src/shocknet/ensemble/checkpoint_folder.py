@@ -1,0 +1,90 @@
+"""The folder with a run's checkpoints: one file a stage, and one run at a time."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from shocknet.ensemble.checkpoint import Checkpoint
+from shocknet.errors import InputError
+
+SUFFIX = ".tally.npz"
+
+
+class CheckpointFolder:
+    """With `start_over`, what the folder holds is dropped as the first stage begins.
+
+    `if_nothing_to_resume` is called, and may refuse, if the first stage has no checkpoint.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        *,
+        start_over: bool = False,
+        if_nothing_to_resume: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.path, self.start_over = path, start_over
+        self._if_nothing_to_resume, self._begun = if_nothing_to_resume, False
+        self._lock: Any = None
+
+    @property
+    def files(self) -> list[Path]:
+        return sorted(self.path.glob(f"*{SUFFIX}"))
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs out. The system lifts the lock when a process dies. Can be nested."""
+        if self._lock is not None:
+            yield
+            return
+        created = [path for path in (self.path, *self.path.parents) if not path.exists()]
+        lock_file = self.path / ".lock"
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(lock_file)
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"Another run is using {self.path}. Wait for it to end, or choose another folder."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"{self.path} cannot be written: {error.strerror}. Choose another folder."
+            ) from error
+        self._lock = lock
+        try:
+            yield
+        finally:
+            # A run that was refused leaves nothing behind.
+            if created and not self.files:
+                with suppress(OSError):
+                    lock_file.unlink()
+                    for path in created:
+                        path.rmdir()
+            self._lock = None
+            lock.release()
+
+    def checkpoint(self, stage: str, identity: dict[str, Any], derived: bool) -> Checkpoint:
+        """A derived stage has a file for each identity."""
+        name = re.sub(r"[^a-z0-9]+", "-", stage.lower())[:60].strip("-")
+        if derived or name != stage:
+            key = json.dumps([stage, identity if derived else None], sort_keys=True, default=str)
+            name += "-" + hashlib.sha256(key.encode()).hexdigest()[:12]
+        return Checkpoint(self.path / (name + SUFFIX), stage, identity)
+
+    def begin(self, checkpoint: Checkpoint) -> None:
+        """Called under the lock as a stage begins, and so after its arguments were checked."""
+        if self._begun:
+            return
+        if self.start_over:
+            for path in self.files:
+                path.unlink()
+        elif not checkpoint.path.exists():
+            self._if_nothing_to_resume()
+        self._begun, self.start_over = True, False
