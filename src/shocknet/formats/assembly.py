@@ -11,7 +11,7 @@ from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats import cells, geometry, names
 from shocknet.formats.cells import Texts
-from shocknet.formats.draft import Draft, choose_column
+from shocknet.formats.draft import Draft, choose_column, unless_misnamed
 from shocknet.formats.node_columns import NodeColumns
 from shocknet.formats.node_tables import coordinate_system, merged_nodes, node_tables
 from shocknet.formats.options import ReadOptions
@@ -117,11 +117,12 @@ def _directions(draft: Draft, options: ReadOptions) -> Integers:
     if column := choose_column(draft.edges, "one_way", options, draft.roles):
         draft.columns.setdefault("one_way", column)
         meanings = _DIRECTIONS
-        if {"B", "F"} <= set(draft.edges.texts(column)):
+        if "B" in draft.edges.texts(column):
             # Geofabrik's roads: both ways, from the start, and towards the start.
             meanings = meanings | {"f": 1, "t": -1}
         expected = "yes or no, true or false, 1 or 0, or -1 for against the edge"
-        direction = draft.edges.choices(column, meanings, expected)
+        with unless_misnamed("one_way", options):
+            direction = draft.edges.choices(column, meanings, expected)
     return np.where(direction == 0, 1, direction) if options.one_way else direction
 
 
@@ -131,7 +132,8 @@ def _stated_lengths(draft: Draft, edges: Table, options: ReadOptions) -> Floats 
     column = choose_column(edges, "length", options, draft.roles, ends)
     if column is None:
         return None
-    length = edges.numbers(column, signed=False)
+    with unless_misnamed("length", options):
+        length = edges.numbers(column, signed=False)
     if not (length > 0).any() and "unknown" not in edges.texts(column):
         draft.notes.append(f"The lengths in {column!r} are all 0 or blank, and were not used.")
         return None
@@ -160,6 +162,16 @@ def _report_measured(draft: Draft, length: Floats, how: str, crs: str | None) ->
     return length
 
 
+def _lookalikes(ids: list[str]) -> tuple[str, str] | None:
+    seen: dict[str, str] = {}
+    for node in ids:
+        if len(node) > 1 and not node.isdigit():
+            first = seen.setdefault(" ".join(node.casefold().split()), node)
+            if first != node:
+                return first, node
+    return None
+
+
 def _remarks(draft: Draft, network: Network, options: ReadOptions) -> list[str]:
     """Columns that the user may have meant to count, and what is odd about the result."""
     remarks = []
@@ -173,14 +185,18 @@ def _remarks(draft: Draft, network: Network, options: ReadOptions) -> list[str]:
             remarks.append(
                 f"{unused[0]!r} was not taken as {what}. If it should be, use {flag} {unused[0]}."
             )
+    if alike := _lookalikes(network.ids.tolist()):
+        remarks.append(
+            f"The ids {alike[0]!r} and {alike[1]!r} differ only in case or spacing. "
+            "They are two nodes; if they should be one, spell them the same."
+        )
     if draft.drains and options.one_way is not False:
         ends = (network.source, network.target)
         arcs = coo_array((np.ones(network.edge_count), ends), shape=(network.node_count,) * 2)
         groups = connected_components(arcs, connection="strong")[1]
         circular = np.bincount(groups)[groups] > 1
-        circular[network.source[~network.one_way]] = circular[network.target[~network.one_way]] = (
-            True
-        )
+        for end in ends:  # two opposite arcs have become one two-way edge
+            circular[end[~network.one_way]] = True
         if circular.any():
             remarks.append(
                 f"The flow runs in a cycle through the nodes {listed(network.ids[circular], 5)}. "

@@ -14,24 +14,8 @@ from shocknet.network.ids import id_text
 
 Texts = NDArray[np.object_]
 
-UNKNOWN = frozenset(
-    {
-        "",
-        "na",
-        "n/a",
-        "#n/a",
-        "n.a.",
-        "<na>",
-        "nan",
-        "null",
-        "\\n",
-        "none",
-        "unknown",
-        "-",
-        "–",
-        "—",
-    }
-)
+_NOT_AVAILABLE = ("na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", "\\n", "none", "unknown")
+UNKNOWN = frozenset({"", "-", "–", "—", *_NOT_AVAILABLE})
 YES = frozenset({"1", "true", "t", "yes", "y", "on", "x", "wahr", "ja", "vrai", "oui", "verdadero"})
 NO = frozenset({"0", "false", "f", "no", "n", "off", "falsch", "nein", "faux", "non", "falso"})
 
@@ -40,6 +24,14 @@ _WITH_COMMA = re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][+-]?\d+
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)[.,]0+|[1-9](\.\d+)?e\+\d\d")
 _FRACTION = re.compile(r"-?\d+[.,]0*[1-9]\d*")
+
+
+class Quoted(str):
+    """A cell that stood in quote marks, and so starts no comment."""
+
+
+class StoredNumber(str):
+    """A workbook's number as text. Its decimal mark is a point, whatever other cells have."""
 
 
 def texts(column: Any) -> Texts:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from shocknet.errors import InputError
 from shocknet.formats import limits, names
+from shocknet.formats.cells import Quoted
 from shocknet.formats.file import File
 from shocknet.formats.grid import Row, table_from_rows
 from shocknet.formats.options import ReadOptions
@@ -16,7 +17,7 @@ from shocknet.formats.table import Table
 SPACE = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACE)
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
-_WORD = re.compile(r"""\"((?:[^"]|"")*)"(?!\S)|(\{.*\}|\S+)""")
+_WORD = re.compile(r"""\"((?:[^"]|"")*)"(?!\S)|(\{'.*|\S+)""")
 
 
 def read_delimited(file: File, options: ReadOptions) -> Table:
@@ -74,15 +75,12 @@ def _separator(sample: list[str]) -> str:
 
 def _quote_mark(sample: list[str], separator: str) -> str:
     around = re.escape(separator)
-    text = "\n".join(sample)
-
-    def count(mark: str) -> int:
-        cell = (
-            f"(?:^|{around}) *{mark}(?![=+@']|-\\D)[^{mark}\n]*(?:{mark}{mark}[^{mark}\n]*)*{mark}"
-        )
-        return len(re.findall(f"{cell} *(?={around}|$)", text, re.MULTILINE))
-
-    return "'" if count("'") > count('"') else '"'
+    text, counts = "\n".join(sample), {}
+    # An apostrophe in front of a formula is no quote mark.
+    for mark, start in (('"', '"'), ("'", "'(?![=+@']|-\\D)")):
+        cell = f"(?<![^{around}\n]) *{start}(?:[^{mark}\n]|{mark}{mark})*+{mark} *(?![^{around}\n])"
+        text, counts[mark] = re.subn(cell, "q", text)
+    return max(counts, key=counts.__getitem__)
 
 
 def _split(
@@ -113,12 +111,21 @@ def _split(
             problem = str(error)
             body = re.sub(padding, quote, body, flags=re.MULTILINE)
         else:
+            _mark_quoted_comments(text, rows, lines, quote)
             return rows, lines, [line.strip() for line in comments.split("\n") if line.strip()]
     raise file.error(
         skipped + line + 1,
         f"a quote mark is not closed where its cell ends ({problem}). "
         "Close it, and write a quote mark inside a cell twice.",
     )
+
+
+def _mark_quoted_comments(text: str, rows: list[Row], lines: list[int], quote: str) -> None:
+    if quote + "#" in text or quote + "%" in text:
+        written = text.split("\n")
+        for index, (row, line) in enumerate(zip(rows, lines, strict=True)):
+            if written[line - 1].startswith(quote) and any(row[1:]):
+                rows[index] = (Quoted(row[0]), *row[1:])
 
 
 def _split_at_spaces(text: str) -> tuple[list[Row], list[int], list[str]]:

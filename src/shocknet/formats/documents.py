@@ -1,14 +1,18 @@
 """XML and JSON, parsed as plain data and within limits."""
 
 import json
+import re
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
+
+import numpy as np
 
 from shocknet.errors import InputError
 from shocknet.formats import limits
 from shocknet.formats.file import File
 
+_ALL_BUT_BRACKETS = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTALL)
 LINE = " line"
 """The attribute that holds an element's line number. No real one has a space in its name."""
 
@@ -57,6 +61,10 @@ def line_of(element: Element) -> int:
 
 
 def parse_json(text: str, label: str) -> Any:
+    brackets = _ALL_BUT_BRACKETS.sub("", text).encode()
+    opens = np.isin(np.frombuffer(brackets, dtype=np.uint8), list(b"[{"))
+    depth = np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32).max(initial=0)
+    limits.check_count(label, depth, limits.MOST_NESTING, "levels of nesting")
     try:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
@@ -64,8 +72,7 @@ def parse_json(text: str, label: str) -> Any:
             f"{label}, line {error.lineno}, column {error.colno}: this is not valid JSON "
             f"({error.msg}). Export the file again."
         ) from None
-    except (RecursionError, ValueError):
+    except ValueError:
         raise InputError(
-            f"{label} is past the limit on nesting or on the length of a number. "
-            "Check that the file is intact."
+            f"{label} is past the limit on the length of a number. Check that the file is intact."
         ) from None

@@ -1,11 +1,14 @@
 """What a reader hands over: the file's own tables, and what its format says about them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from shocknet._arrays import Flags, Floats
+from shocknet.errors import InputError
 from shocknet.formats.options import ReadOptions, column_flag
 from shocknet.formats.table import Table
 
@@ -40,6 +43,17 @@ class Draft:
         return np.broadcast_to(values, len(self.edges))
 
 
+@contextmanager
+def unless_misnamed(role: str, options: ReadOptions) -> Iterator[None]:
+    """A cell that cannot be read may show that its column has some other meaning."""
+    try:
+        yield
+    except InputError as error:
+        if options.column(role) is not None:
+            raise
+        raise InputError(f"{error} To ignore the column, use {column_flag(role)} none.") from None
+
+
 def choose_column(
     table: Table,
     role: str,
@@ -52,7 +66,8 @@ def choose_column(
     if given is None:
         if role not in roles:
             return table.find(role, ignore)
-        return roles[role] if roles[role] in table.columns else None
+        name = roles[role]
+        return name and table.spelled(name)
     if given.lower() == "none" and given not in table.columns:
         return None
     return table.named(given, column_flag(role))

@@ -12,9 +12,10 @@ from shocknet.formats.ends import from_ids
 from shocknet.formats.file import File, files_in
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table, listed
-from shocknet.formats.tables import node_sheet, read_table, table_in
+from shocknet.formats.tables import read_table, table_in
 from shocknet.formats.water.features import from_column
 from shocknet.formats.water.lines import from_features
+from shocknet.formats.workbook import node_sheet
 
 _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?([-+.\w]+)")
 
@@ -100,10 +101,8 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
 def _starts_with_edge_ids(table: Table) -> bool:
     """Whether the last two of three columns look more like two ends than the first two."""
     first, second, third = (set(table.texts(column)) for column in table.columns)
-    return (
-        (len(first) == len(table) > 2
-        and len(second & third) > max(len(first & second), 1))
-        or (len(first) == len(table) > 2 and not first & second and bool(second & third))
+    return (len(first) == len(table) > 2 and len(second & third) > max(len(first & second), 1)) or (
+        len(first) == len(table) > 2 and not first & second and bool(second & third)
     )
 
 
@@ -112,7 +111,8 @@ def _use_third_column(draft: Draft, column: str, options: ReadOptions) -> None:
     values = table.texts(column)
     if all(value.startswith("{") for value in values):  # as NetworkX writes attributes
         found = pd.DataFrame([dict(_ATTRIBUTE.findall(value)) for value in values], dtype=object)
-        table.frame = table.frame.join(found.set_axis(table.frame.index), rsuffix="'")
+        for name in found.columns.difference(table.columns):
+            table.frame[name] = found[name].to_numpy()
     elif options.length_column is None and any(map(cells.is_number, values[:100])):
         draft.roles["length"] = column
         draft.notes.append(

@@ -1,9 +1,7 @@
 """Writing tables and networks as CSV."""
 
-import csv
 import re
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -11,6 +9,8 @@ from shocknet.errors import InputError
 from shocknet.network.network import Network
 
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
+# More than `csv` would quote: other separators, and what may pass for a quote mark or a comment.
+_NEEDS_QUOTES = re.compile(r"""[",;\t\r\n]|^[#%]|^'(?![=+\-@])|'$""")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -22,9 +22,8 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
     """
     columns = [_cells(frame.iloc[:, position]) for position in range(frame.shape[1])]
     with Path(path).open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(_LineFeeds(stream))
-        writer.writerow([guard(str(name)) for name in frame.columns])
-        writer.writerows(zip(*columns, strict=True))
+        stream.write(",".join(_cell(str(name)) for name in frame.columns) + "\n")
+        stream.writelines((",".join(row) or '""') + "\n" for row in zip(*columns, strict=True))
 
 
 def write_network(network: Network, folder: str | Path) -> None:
@@ -56,18 +55,16 @@ def unguard(text: str) -> str:
     return text[1:] if guard(text[1:]) == text else text
 
 
-def _cells(column: pd.Series) -> list[Any]:
+def _cells(column: pd.Series) -> list[str]:
     values = column.astype(object).where(column.notna(), "").tolist()
     if pd.api.types.is_numeric_dtype(column):
-        return values
-    return [guard(value) if isinstance(value, str) else value for value in values]
+        return list(map(str, values))
+    return [_cell(value) if isinstance(value, str) else _quoted(str(value)) for value in values]
 
 
-class _LineFeeds:
-    """Ends rows with "\\n". Told to do that itself, `csv` would not quote a "\\r" in a cell."""
+def _cell(text: str) -> str:
+    return _quoted(guard(text))
 
-    def __init__(self, stream: Any) -> None:
-        self.stream = stream
 
-    def write(self, row: str) -> None:
-        self.stream.write(row[:-2] + "\n")
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

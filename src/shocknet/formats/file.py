@@ -5,10 +5,13 @@ import codecs
 import gzip
 import io
 import lzma
+import os
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -25,6 +28,9 @@ _UNPACKERS: dict[bytes, Callable[..., Any]] = {
 }
 # RuntimeError covers encrypted members and unknown methods of compression.
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError)
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -38,7 +44,7 @@ class File:
     """A user's file. Its content is read on first use, and once."""
 
     def __init__(self, path: str | Path, encoding: str | None = None) -> None:
-        self.path = Path(path)
+        self.path = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on ~name)
         self.label = str(path)
         self.encoding = encoding
         self.notes: list[str] = []
@@ -77,8 +83,13 @@ class File:
             raise InputError(f"There is no file {self.label}. Check the path.") from None
         except OSError as error:
             raise InputError(f"{self.label} cannot be read: {error.strerror}.") from error
-        try:
+        with self.unpacking():
             return self._unpack(data)
+
+    @contextmanager
+    def unpacking(self) -> Iterator[None]:
+        try:
+            yield
         except InputError:
             raise
         except (*_DAMAGE, zipfile.BadZipFile) as error:
@@ -97,10 +108,18 @@ class File:
             )
         if not text or text.isspace():
             raise InputError(f"{self.label} is empty. Check that it was saved completely.")
-        return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if text.startswith("```") and text.rstrip().endswith("\n```"):
+            text = text[text.index("\n") : text.rindex("```")]
+        # macOS stores an accent apart from its letter, and such an id would match no typed one.
+        return unicodedata.normalize("NFC", text)
 
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.label}, line {line}: {problem}")
+
+    def check_declared_nodes(self, count: int) -> None:
+        limits.check_count(self.label, count, limits.FREE_NODES + len(self.data), "declared nodes")
 
     def lines(self, comment: str) -> Iterator[tuple[int, str]]:
         """The trimmed lines with their numbers, except empty ones and comments."""
@@ -156,10 +175,13 @@ class File:
                 raise self.error(
                     line, f"this is not {encoding} text. Save it as UTF-8, or name its --encoding."
                 ) from None
-        try:
-            text = self.data.decode("cp1252")
-        except UnicodeError:
-            text = self.data.decode("latin-1")
+        # A file in UTF-8 may have had a line pasted in from Windows.
+        mixed = self.data.decode("utf-8", "surrogateescape")
+        stray = len(re.findall("[\udc80-\udcff]", mixed))
+        if 2 * (len(self.data) - len(mixed)) < stray:
+            mixed = self.data.decode("ascii", "surrogateescape")
+        text = mixed.translate(_WINDOWS_1252)
+        start = len(self.data[:start].decode())
         sample = re.split(r"[\r\n]", text[max(start - 12, 0) : start])[-1]
         sample += re.split(r"[\r\n]", text[start : start + 12])[0]
         self.notes.append(

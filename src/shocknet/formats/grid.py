@@ -1,7 +1,9 @@
 """From rows of cells to a table: title rows, the header, empty and ragged rows."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from shocknet.formats.table import Table, distinct, listed
 
 Row = tuple[str, ...]
 MOST_TITLE_ROWS = 50
+_UNIT = re.compile(r"-*|\[\D*\]|\(\D*\)|k?m|mi|ft|deg|°|MW|kV")
 
 
 def table_from_rows(
@@ -35,7 +38,12 @@ def table_from_rows(
 
     again = rows[start] if header else None
     kept = [index for index, row in enumerate(body) if not _is_comment(row) and row != again]
-    skipped = len(body) - len(kept)
+    if header and kept and _holds_units(body[kept[0]]):
+        del kept[0]
+    if kept and _holds_totals(body[kept[-1]], (body[index] for index in kept[:-1])):
+        del kept[-1]
+    skipped = sorted(set(range(len(body))).difference(kept)) if len(kept) < len(body) else []
+    skipped = [numbers[index] for index in skipped]
     if skipped:
         body, numbers = [body[index] for index in kept], [numbers[index] for index in kept]
     if set(map(len, body)) - {width}:
@@ -56,13 +64,38 @@ def table_from_rows(
     if titles := [comment for comment in comments if not comment.startswith(("#", "%"))]:
         table.notes.append(f"Title rows above the table were skipped: {listed(titles, 3)}.")
     if skipped:
-        table.notes.append(f"{skipped:,} rows were skipped as comments or repeats of the header.")
+        table.notes.append(
+            f"Comments, units, totals or repeats of the header were skipped in {label}, "
+            f"{unit} {', '.join(map(str, skipped[:5]))}{' and more' * (len(skipped) > 5)}."
+        )
     return table
 
 
 def _is_comment(row: Sequence[str]) -> bool:
     """A row such as "#1,#2" holds ids."""
-    return row[0][:1] in ("#", "%") and (len(row) == 1 or row[0][1:2] in (" ", "#", "%"))
+    if row[0][:1] not in ("#", "%") or isinstance(row[0], cells.Quoted):
+        return False
+    return len(row) == 1 or row[0][1:2] in (" ", "#", "%")
+
+
+def _holds_units(row: Row) -> bool:
+    return (
+        len(row) > 2
+        and all(_UNIT.fullmatch(cell.strip()) for cell in row)
+        and not all(cell.strip()[:1].isalpha() for cell in row[:2])
+    )
+
+
+def _holds_totals(row: Row, above: Iterable[Row]) -> bool:
+    """A node may be called Total, but its numbers are not the sums of the rest."""
+    if row[0].strip(" :").lower() not in ("total", "totals", "sum", "summe", "grand total"):
+        return False
+    for total, *parts in list(zip_longest(row, *above, fillvalue=""))[1:]:
+        for decimal in ("point", "comma"):
+            values = [cells.number(cell.strip(), decimal) or 0 for cell in (total, *parts)]
+            if len(parts) > 1 and values[0] and np.isclose(values[0], np.nansum(values[1:])):
+                return True
+    return False
 
 
 def _first_row(top: list[list[str]]) -> tuple[int, bool]:
@@ -72,7 +105,7 @@ def _first_row(top: list[list[str]]) -> tuple[int, bool]:
     for index, row in enumerate(top[:MOST_TITLE_ROWS]):
         if filled[index] >= usual and names.is_header(row):
             earlier = {cell for above in top[:index] for cell in above[:2]}
-            below = {cell for later in top[index + 1 :] for cell in later[:2]}
+            below = {cell for later in top[index:] for cell in later[:2]}
             # Rows that share ids with later ones are data, whatever this one looks like.
             if not (earlier & below) - {"", "#", "%"}:
                 return index, True

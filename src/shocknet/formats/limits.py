@@ -10,8 +10,8 @@ FREE_BYTES = 32 * 1024**2
 MOST_NESTING = 64
 MOST_COLUMNS = 2000
 MOST_CELL_CHARACTERS = 16 * 1024**2
-MOST_NODES = 5_000_000
-"""That a file may declare in its header without listing them."""
+FREE_NODES = 1_000_000
+"""A header may declare this many nodes, and one more for each byte of its file."""
 MOST_CELLS = 500_000_000
 
 

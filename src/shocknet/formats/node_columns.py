@@ -7,7 +7,7 @@ import pandas as pd
 
 from shocknet.errors import InputError
 from shocknet.formats import cells, geometry, names
-from shocknet.formats.draft import choose_column
+from shocknet.formats.draft import choose_column, unless_misnamed
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table, listed
 
@@ -38,10 +38,12 @@ def node_columns(table: Table, options: ReadOptions, roles: dict[str, str | None
         if role == "name":
             found.frame[role] = pd.Series(table.texts(column), dtype=object)
         elif role == "outlet":
-            found.frame[role] = table.flags(column)
+            with unless_misnamed(role, options):
+                found.frame[role] = table.flags(column)
         else:
             signed = role in ("x", "y", "potential")
-            values = table.numbers(column, signed=signed, infinite=role == "capacity")
+            with unless_misnamed(role, options):
+                values = table.numbers(column, signed=signed, infinite=role == "capacity")
             if np.isnan(values).all() and role not in ("x", "y"):
                 found.notes.append(f"The column {column!r} is blank, and was not used.")
                 chosen[role] = None

@@ -22,7 +22,7 @@ from shocknet.formats.recognition import READERS, format_named, recognise
 from shocknet.formats.roads import tntp
 from shocknet.formats.table import Table
 from shocknet.formats.tables import table_in
-from shocknet.formats.water import features, lines
+from shocknet.formats.water import features, layers, lines
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 
@@ -168,7 +168,7 @@ def _nodes(nodes: Any, options: ReadOptions) -> Table:
     if kind == "geojson":
         return features.from_geojson(file, options).points()
     if kind in _LINES:
-        return features.from_layer(file, options, "Point").points()
+        return layers.from_layer(file, options, "Point").points()
     try:
         return table_in(file, replace(options, header=None, separator=None))
     except InputError:

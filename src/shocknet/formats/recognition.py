@@ -12,7 +12,7 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import matpower, pandapower_net, pslf, psse, pypsa_network
 from shocknet.formats.roads import gmns, tntp
 from shocknet.formats.table import listed
-from shocknet.formats.water import features, inp, lines
+from shocknet.formats.water import inp, layers, lines
 
 READERS: dict[str, Callable[[File, ReadOptions], Draft]] = {
     "csv": edge_table.read,
@@ -81,11 +81,9 @@ def recognise(file: File) -> str:
     for suffixes, advice in _ADVICE.items():
         if file.suffix in suffixes:
             raise InputError(f"{file.label}: {file.suffix} files cannot be read. {advice}")
-    if data.startswith(features.GEOPACKAGE_START):
+    if data.startswith(layers.GEOPACKAGE_START):
         return "geopackage"
-    if data.startswith(features.SHAPEFILE_START) or any(
-        map(features.is_shapefile_name, file.members)
-    ):
+    if data.startswith(layers.SHAPEFILE_START) or any(map(layers.is_shapefile_name, file.members)):
         return "shapefile"
     if data.startswith(b"PAR1"):
         return "parquet"

@@ -73,17 +73,21 @@ class Table:
 
     def named(self, name: str, flag: str | None = None) -> str:
         """The column of this name, whatever its case and spaces, or at this position from 1."""
-        if name in self.frame:
-            return name
-        alike = [column for column in self.columns if names.key(column) == names.key(name)]
-        if len(alike) == 1:
-            return alike[0]
+        if column := self.spelled(name):
+            return column
         if name.isdecimal() and 1 <= int(name) <= len(self.columns):
             return self.columns[int(name) - 1]
         asked = f" (from {flag})" if flag else ""
         raise InputError(
             f"{self.label} has no column {name!r}{asked}. Its columns are {listed(self.columns)}."
         )
+
+    def spelled(self, name: str) -> str | None:
+        """The column that a format calls `name`, as this table spells it, if it has one."""
+        if name in self.frame:
+            return name
+        alike = [column for column in self.columns if names.key(column) == names.key(name)]
+        return alike[0] if len(alike) == 1 else None
 
     def find(self, role: str, ignore: Iterable[str | None] = ()) -> str | None:
         """The column whose name shows that it has this role, if there is one."""
@@ -146,6 +150,16 @@ class Table:
 
     def _parse(self, column: str) -> Floats:
         text = self.texts(column)
+        stored = np.zeros(len(text), dtype=bool)
+        if self.separator is None:
+            given = self.frame[self.named(column)].tolist()
+            stored[:] = [isinstance(cell, float | cells.StoredNumber) for cell in given]
+            stored &= text != ""
+        values = self._parse_texts(column, np.where(stored, "", text))
+        values[stored] = text[stored].astype(float)
+        return values
+
+    def _parse_texts(self, column: str, text: Texts) -> Floats:
         joined = "".join(text)
         if "," not in joined and "_" not in joined and not self._may_group_with_points(text):
             try:
@@ -166,12 +180,13 @@ class Table:
         return np.array(values, dtype=float)[codes]
 
     def _may_group_with_points(self, text: Texts) -> bool:
-        if self.decimal or self.separator is None:
+        if self.decimal or self.separator in (None, ","):
             return self.decimal == "comma"
         return not cells.decimal_marks(text[:200]) and self._marks_elsewhere() == {"comma"}
 
     def _marks_elsewhere(self) -> set[str]:
-        return cells.decimal_marks(cells.texts(self.frame.head(200).to_numpy().ravel()))
+        top = self.frame.head(200).to_numpy().ravel()
+        return cells.decimal_marks(cell.strip() for cell in top if type(cell) is str)
 
     def _decimal_mark(self, column: str, codes: np.ndarray, words: Texts) -> str:
         for word in words:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shocknet.formats import cells, geometry, limits, names
+from shocknet.formats import cells, geometry, names
 from shocknet.formats.draft import Draft
+from shocknet.formats.file import File
 from shocknet.formats.table import Table
 
 
@@ -65,11 +66,11 @@ class Graph:
         return draft
 
 
-def numbered_nodes(count: int, label: str) -> Table:
+def numbered_nodes(count: int, file: File) -> Table:
     """The nodes 1 to `count` that a header declares."""
-    limits.check_count(label, count, limits.MOST_NODES, "declared nodes")
+    file.check_declared_nodes(count)
     ids = pd.DataFrame({"id": list(map(str, range(1, count + 1)))}, dtype=object)
-    return Table.from_frame(ids, label, "node")
+    return Table.from_frame(ids, file.label, "node")
 
 
 def _record(structure: dict[str, Any], attributes: Mapping[str, Any]) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def read(file: File, options: ReadOptions) -> Draft:
     )
     if size != columns or size < 0:
         raise file.error(line, f"the matrix is {size} by {columns}. A network needs a square one.")
-    nodes = numbered_nodes(size, file.label)
+    nodes = numbered_nodes(size, file)
     below = {"general": None, "skew-symmetric": 1}.get(symmetry, 0)
     if dense:
         stated = [size**2 if below is None else (size - below) * (size - below + 1) // 2]

@@ -1,7 +1,7 @@
 """Pajek's .net. NetworkX's reader loses directions in a file with both arcs and edges."""
 
 from shocknet.errors import InputError
-from shocknet.formats import cells, limits
+from shocknet.formats import cells
 from shocknet.formats.delimited import words
 from shocknet.formats.draft import Draft
 from shocknet.formats.file import File
@@ -23,7 +23,7 @@ def read(file: File, options: ReadOptions) -> Draft:
                 break
             if section == "*vertices":
                 count = file.integer(line, "".join(row[1:2]), "the number of vertices")
-                limits.check_count(file.label, count, limits.MOST_NODES, "declared nodes")
+                file.check_declared_nodes(count)
             continue
         if count is None or section not in ("*vertices", *_EDGE_SECTIONS):
             raise file.error(line, "expected *Vertices, *Edges or *Arcs above. Check the --format.")

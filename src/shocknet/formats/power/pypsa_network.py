@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import geometry
+from shocknet.formats import geometry, names
 from shocknet.formats.draft import Draft
 from shocknet.formats.file import File, files_in
 from shocknet.formats.options import ReadOptions
@@ -29,6 +29,9 @@ def read(file: File, options: ReadOptions) -> Draft:
         for name in ("buses", "network", *BRANCHES)
         if f"{name}.csv" in paths
     }
+    for table in tables.values():
+        for name in ("bus0", "bus1", "length", "active", "x", "y", "srid"):
+            table.frame = table.frame.rename(columns={table.spelled(name): name})
     about = tables.pop("network", None)
     stated = about is not None and len(about) and "srid" in about.columns
     draft = _draft(tables, str(folder), about.texts("srid")[0] if about and stated else 4326)
@@ -61,10 +64,14 @@ def _draft(tables: dict[str, Table], label: str, srid: object) -> Draft:
         x, y = (buses.numbers(axis) if axis in buses.columns else 0.0 for axis in "xy")
         buses.frame = buses.frame.assign(x=x, y=y)
         buses.frame.loc[(x == 0) & (y == 0), ["x", "y"]] = float("nan")
+    # The first column may be a row number that pandas has added.
+    bus_id = next((name for name in buses.columns if not name.isdigit()), None)
+    if not names.candidates([bus_id or ""], "id"):
+        bus_id = buses.spelled("name") or buses.columns[0]
     return Draft(
         zero_as_unknown(edges, "length"),
         buses,
-        roles={"id": buses.columns[0], "name": None, "length": "length", "in_service": "active"},
+        roles={"id": bus_id, "name": None, "length": "length", "in_service": "active"},
         crs=geometry.standard_crs(srid),
         columns={"source": "bus0", "target": "bus1"},
     )

@@ -37,7 +37,9 @@ class Record:
 
     def bus(self, position: int) -> int:
         """A minus sign only marks the metered end."""
-        return abs(self.integer(position, "a bus number"))
+        if bus := abs(self.integer(position, "a bus number")):
+            return bus
+        raise self.error(f"field {position + 1} is 0, which is no bus number. Correct the line.")
 
     def status(self, position: int, default: int = 1) -> int:
         return self.integer(position, "a status", default)

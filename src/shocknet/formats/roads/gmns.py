@@ -20,13 +20,13 @@ def read(file: File, options: ReadOptions) -> Draft:
     draft.name, draft.may_be_degrees = file.folder.resolve().name, True
     # Older files have no column "directed", and all of their links are.
     draft.one_way = True
-    if "directed" in draft.edges.columns:
-        draft.one_way = draft.edges.flags("directed", blank=True)
-        draft.roles["one_way"], draft.columns["one_way"] = None, "directed"
+    if (column := draft.edges.spelled("directed")) and options.one_way_column is None:
+        draft.one_way = draft.edges.flags(column, blank=True)
+        draft.roles["one_way"], draft.columns["one_way"] = None, column
     if "node.csv" in paths:
         draft.nodes = read_table(paths["node.csv"], replace(options, header=True))
     if "config.csv" in paths:
         config = read_table(paths["config.csv"], replace(options, header=True))
-        if "crs" in config.columns and len(config):
+        if config.spelled("crs") and len(config):
             draft.crs = geometry.standard_crs(config.texts("crs")[0])
     return draft

@@ -44,7 +44,7 @@ def read(file: File, options: ReadOptions) -> Draft:
             draft.notes.append(f"The nodes are from {beside[name].name}.")
     count = declared.get("NUMBER OF NODES", 0)
     if draft.nodes is None and all(0 < end <= count for row in rows.values() for end in row[:2]):
-        draft.nodes = numbered_nodes(count, file.label)
+        draft.nodes = numbered_nodes(count, file)
     return draft
 
 

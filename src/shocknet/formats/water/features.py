@@ -1,12 +1,9 @@
-"""Lines and points with their attributes, from GeoJSON, GeoPackage, shapefiles and frames."""
+"""Lines and points with their attributes, from GeoJSON and from columns of shapes."""
 
-import io
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
@@ -15,9 +12,7 @@ from shocknet.formats.documents import parse_json
 from shocknet.formats.extras import require
 from shocknet.formats.file import File
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table, listed
-
-GEOPACKAGE_START, SHAPEFILE_START = b"SQLite format 3\x00", b"\x00\x00\x27\x0a"
+from shocknet.formats.table import Table
 
 
 @dataclass
@@ -75,7 +70,7 @@ def from_geojson(file: File, options: ReadOptions) -> Features:
                     np.array([(x, y) for x, y, *_ in part], dtype=float).reshape(len(part), 2)
                 )
                 rows.append(row)
-        except (TypeError, ValueError, KeyError, AttributeError, OverflowError, RecursionError):
+        except (TypeError, ValueError, KeyError, AttributeError, OverflowError):
             raise InputError(
                 f"{file.label}, feature {row + 1}: this is not valid GeoJSON. Export it again."
             ) from None
@@ -98,56 +93,6 @@ def _parts(shape: Any) -> list[Any]:
     given = shape["coordinates"]
     kinds = {"Point": [[given] if given else []], "LineString": [given], "MultiLineString": given}
     return [part for part in kinds.get(shape["type"], []) if part]
-
-
-def from_layer(file: File, options: ReadOptions, shape: str = "Line") -> Features:
-    """From the layer of a GeoPackage or shapefile that holds lines, or points."""
-    layers = layers_in(file)
-    fitting = [name for name, kind in layers.items() if shape in kind or "Curve" in kind]
-    fitting = fitting or [name for name, kind in layers.items() if "Polygon" not in kind]
-    chosen = fitting if options.layer is None else [options.layer]
-    if len(chosen) != 1 or chosen[0] not in layers:
-        raise InputError(
-            f"{file.label} has the layers {listed(layers)}. "
-            f"Choose one of {shape.lower()}s with --layer."
-        )
-    about, _, shapes, values = _gdal(
-        file, "read", layer=chosen[0], force_2d=True, encoding=options.encoding
-    )
-    frame = pd.DataFrame(dict(zip(about["fields"], values, strict=True)), index=range(len(shapes)))
-    table = Table.from_frame(frame, file.label, "feature")
-    if len(layers) > 1:
-        table.notes.append(f"The {shape.lower()}s are from the layer {chosen[0]!r}.")
-    return from_shapes(table, shapes, _crs(about["crs"], options))
-
-
-def layers_in(file: File) -> dict[str, str]:
-    """The kind of shape in each layer that has shapes."""
-    return {name: kind for name, kind in _gdal(file, "list_layers") if kind}
-
-
-def _gdal(file: File, job: str, **arguments: Any) -> Any:
-    pyogrio = require("pyogrio", "gis", "Reading a GeoPackage or shapefile")
-    # GDAL picks its driver by content, and some drivers follow links to other files and hosts.
-    data = file.data
-    zipped = file.path.suffix.lower() == ".zip" and any(map(is_shapefile_name, file.members))
-    if not (zipped or data.startswith((GEOPACKAGE_START, SHAPEFILE_START))):
-        raise InputError(f"{file.label} is not a GeoPackage or shapefile. Check the --format.")
-    limits.check_size(file.label, len(data))
-    plain = zipped or file.path.suffix.lower() in (".shp", ".gpkg")
-    source = str(file.path.resolve()) if plain else io.BytesIO(data)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return (pyogrio.raw.read if job == "read" else pyogrio.list_layers)(source, **arguments)
-    except (RuntimeError, ValueError, LookupError) as error:
-        raise InputError(
-            f"{file.label} cannot be read ({error}). Check that it is intact; "
-            "a shapefile needs its .shx and .dbf beside it."
-        ) from error
-
-
-def is_shapefile_name(name: str) -> bool:
-    return name.lower().endswith(".shp")
 
 
 def from_column(table: Table, column: str, crs: object, options: ReadOptions) -> Features:

@@ -16,7 +16,8 @@ from shocknet.formats.ends import from_ids
 from shocknet.formats.file import File
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table
-from shocknet.formats.water.features import Features, from_geojson, from_layer, layers_in
+from shocknet.formats.water.features import Features, from_geojson
+from shocknet.formats.water.layers import from_layer, layers_in
 
 _NOT_WATER = {"highway", "railway", "power", "voltage", "kv", "vnom", "frombus", "bus0"}
 _MOST_NEIGHBOURS = 200
@@ -29,7 +30,7 @@ def read_geojson(file: File, options: ReadOptions) -> Draft:
 def read_layer(file: File, options: ReadOptions) -> Draft:
     features = from_layer(file, options)
     points = None
-    if "Point" in layers_in(file).get("nodes", ""):
+    if (nodes := layers_in(file).get("nodes")) and "Point" in nodes.shape:
         points = from_layer(file, replace(options, layer="nodes"), "Point").points()
     return from_features(features, options, points)
 

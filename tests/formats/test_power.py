@@ -1,0 +1,141 @@
+import json
+import warnings
+
+import networkx as nx
+import numpy as np
+import pytest
+from formats import samples
+from formats.samples import edges, pairs, pairs_of
+
+import shocknet as sn
+
+
+def test_matpower_syntax_status_and_names(read):
+    network = read(samples.MATPOWER, "case.m")
+    assert set(edges(network)) == {"1-2", "2-3", "3-7"}
+    assert network.nodes["name"].tolist() == ["One", "It's 5% }", "Three", "Seven"]
+    assert network.origin.changes["edges_out_of_service"] == 2
+    assert network.origin.changes["nodes_out_of_service"] == 1
+
+
+def test_matpower_code_that_changes_the_grid_is_refused(read):
+    with pytest.raises(sn.InputError, match=r"line 23.*never run"):
+        read(samples.MATPOWER + "mpc.branch(2, BR_STATUS) = 0;\n", "case.m")
+
+
+def test_matpower_equals_the_fields_reader(networks):
+    path = networks / "matpower/case1354pegase.m"
+    case = pytest.importorskip("matpowercaseframes").CaseFrames(str(path))
+    network = sn.read(path, potential_column="VA")
+    live = case.branch[case.branch["BR_STATUS"] > 0]
+    assert pairs_of(network) == pairs(live[["F_BUS", "T_BUS"]].astype(int).to_numpy())
+    assert network.nodes["potential"].tolist() == case.bus["VA"].tolist()
+
+
+@pytest.mark.parametrize("version", [32, 33, 34, 35])
+def test_every_kind_of_psse_branch(read, version):
+    network = read(samples.psse(version), "case.raw", potential_column="VA")
+    others = ["2-3", "3-4", "4-5", "4-6", "5-6", "6-7", "7-8", "8-MT dc 3", "10-MT dc 3", "10-11"]
+    assert edges(network) == {"1-2": 12.5} | dict.fromkeys(others + ["11-2"] * (version >= 34))
+    assert network.nodes.loc["2"].tolist() == ["B/2, x", -2.5]
+    assert "9" not in network.ids
+
+
+@pytest.mark.parametrize(("status", "left"), [(0, []), (2, ["4-6"]), (3, ["4-5"]), (4, ["5-6"])])
+def test_a_psse_winding_out_of_service(read, status, left):
+    found = edges(read(samples.psse(33, status), "case.raw"))
+    assert [edge for edge in ("4-5", "4-6", "5-6") if edge in found] == left
+
+
+def test_psse_versions_and_cut_files_are_refused(read):
+    with pytest.raises(sn.InputError, match="version 30"):
+        read(samples.psse(30), "case.raw")
+    with pytest.raises(sn.InputError, match="ends in its branch data"):
+        read(samples.psse(33).partition("3,9")[0], "case.raw")
+
+
+def test_psse_equals_the_fields_reader(networks):
+    path = networks / "psse/RTS-GMLC.RAW"
+    with warnings.catch_warnings(action="ignore"):
+        case = pytest.importorskip("grg_pssedata.io").parse_psse_case_file(path)
+    lines = [(line.i, line.j, line.len) for line in case.branches if line.st]
+    transformers = [(each.p1.i, each.p1.j) for each in case.transformers if each.p1.stat]
+    network = sn.read(path)
+    assert pairs_of(network) == pairs(lines + transformers)
+    assert network.nodes["name"].tolist() == [bus.name.strip() for bus in case.buses]
+    assert all(edges(network)[f"{min(i, j)}-{max(i, j)}"] == (km or None) for i, j, km in lines)
+
+
+def test_pslf_sections_windings_and_direct_current(read):
+    network = read(samples.PSLF, "case.epc")
+    others = ["2-3", "2-4", "3-4", "dc 1-dc 2", "4-dc 1", "5-dc 2"]
+    assert edges(network) == {"1-2": 15} | dict.fromkeys(others)
+    assert network.nodes.loc["1"].tolist() == ["A: north", 8.5, 47.5]
+    assert np.isnan(network.nodes["x"]["3"])
+
+
+def test_the_papers_grid_as_published_equals_its_table(networks, ucte):
+    network = sn.read(networks / "ucte/UCTE_2002_Summer.EPC")
+    assert pairs_of(network) == pairs_of(ucte)
+    assert network.nodes["name"].to_dict() == ucte.nodes["name"].to_dict()
+
+
+@pytest.fixture(scope="module")
+def pandapower():
+    return pytest.importorskip("pandapower")
+
+
+def test_pandapower_equals_its_own_topology(tmp_path):
+    # Earlier versions install beside pandas 3, but cannot build a net with it.
+    pandapower = pytest.importorskip("pandapower", "3.2")
+    from pandapower.networks import example_multivoltage
+    from pandapower.topology import create_nxgraph
+
+    net = example_multivoltage()
+    net.line.loc[3, "in_service"] = net.bus.loc[50, "in_service"] = False
+    pandapower.create_switch(net, net.trafo3w["lv_bus"][0], 0, "t3", closed=False)
+    pandapower.create_switch(net, net.trafo["lv_bus"][1], 1, "t", closed=False)
+    net.switch.loc[net.switch.index[net.switch["et"] == "b"][0], "closed"] = False
+    graph = create_nxgraph(net)
+    pandapower.to_json(net, str(tmp_path / "net.json"))
+    live, stored = sn.read(net), sn.read(tmp_path / "net.json")
+    assert pairs_of(live) == pairs(graph.edges)
+    assert set(live.ids) == set(map(str, graph))
+    assert live.component_count == nx.number_connected_components(graph)
+    assert stored.fingerprint == live.fingerprint
+    assert stored.nodes.equals(live.nodes)
+
+
+def test_pandapower_by_name_is_quiet(pandapower, capfd):
+    network = sn.read("pandapower:case14")
+    assert (network.node_count, network.edge_count, network.crs) == (14, 20, None)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("name", ["from_json", "os", "create_empty_network", "case14()", ""])
+def test_pandapower_names_are_networks_only(pandapower, name):
+    with pytest.raises(sn.InputError, match=r"has no network.*case1354pegase"):
+        sn.read(f"pandapower:{name}")
+
+
+def test_pandapower_json_imports_nothing(read, write, monkeypatch, tmp_path):
+    write("raise SystemExit('imported')", "named_in_the_file.py")
+    monkeypatch.syspath_prepend(tmp_path)
+    document = json.loads(samples.PANDAPOWER)
+    document["_object"]["bus"] |= {"_module": "named_in_the_file", "_class": "DataFrame"}
+    assert edges(read(json.dumps(document), "net.json")) == {"0-1": 2.5}
+
+
+def test_pypsa_live_and_exported(tmp_path):
+    grid = pytest.importorskip("pypsa").Network()
+    for number, bus in enumerate(["007", "7", "NA", "d", "e", "lone"]):
+        grid.add("Bus", bus, x=number + 1, y=50)
+    grid.add("Line", "l", bus0="007", bus1="7", length=12.5)
+    grid.add("Line", "off", bus0="007", bus1="e", active=False)
+    grid.add("Transformer", "t", bus0="7", bus1="NA")
+    grid.add("Link", "k", bus0="NA", bus1="d", bus2="e")
+    grid.export_to_csv_folder(tmp_path)
+    for network in (sn.read(grid), sn.read(tmp_path)):
+        assert edges(network) == {"007-7": 12.5, "7-NA": None, "NA-d": None, "NA-e": None}
+        assert (network.node_count, network.crs) == (6, "EPSG:4326")
+        assert network.nodes.loc["7"].tolist() == [2, 50]
