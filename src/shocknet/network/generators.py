@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Flags, Integers
+from shocknet._memory import require_network_memory
 from shocknet.errors import InputError
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
@@ -22,6 +23,7 @@ def watts_strogatz(nodes: int = PAPER_NODES, *, seed: int = 0) -> Network:
     """A ring with first and second neighbours, each edge rewired with probability 0.01."""
     _check_whole("nodes", nodes, 5, MOST_NODES)
     _check_whole("seed", seed, 0, 2**64)
+    require_network_memory(nodes, 2 * nodes)
     random = np.random.default_rng(seed)
     source = np.repeat(np.arange(nodes), 2)
     target = (source + np.tile([1, 2], nodes)) % nodes
@@ -47,6 +49,7 @@ def scale_free(nodes: int = PAPER_NODES, edges: int | None = None, *, seed: int 
         edges = PAPER_EDGES if nodes == PAPER_NODES else 2 * nodes
     _check_whole("edges", edges, (nodes + 1) // 2, min(nodes * (nodes - 1) // 2, MOST_EDGES))
     _check_whole("seed", seed, 0, 2**64)
+    require_network_memory(nodes, edges)
     random = np.random.default_rng(seed)
     for _ in range(100):
         degree = _pareto_degrees(nodes, 2 * edges, random)
