@@ -1,0 +1,1 @@
+"""Choose interventions with the flow estimate, and verify them by simulation."""
