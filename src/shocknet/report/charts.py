@@ -1,0 +1,85 @@
+"""A chart described once, and drawn by Matplotlib or, on a page, by static/chart.js."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from shocknet._arrays import Floats
+from shocknet.report.colours import BLUE, INK, MUTED
+from shocknet.report.network_map import MOST_VECTOR_MARKS, new_axes
+from shocknet.report.wording import figure_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    log: bool = False
+    percent: bool = False
+    limits: tuple[float, float] | None = None
+    """The start and the end, which may run downwards."""
+
+
+@dataclass(frozen=True)
+class Series:
+    kind: Literal["line", "dashes", "points", "bars"]
+    x: Floats
+    """For bars their borders, so one more than `y`."""
+    y: Floats
+    label: str = ""
+    colour: str = BLUE
+
+
+@dataclass(frozen=True)
+class Chart:
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...] = ()
+    marks: tuple[tuple[float, str], ...] = ()
+    """Upright lines: where each stands, and its name in the legend."""
+    empty: str = "Nothing to show."
+    """What is said in place of a chart without series."""
+
+    def for_page(self) -> dict[str, Any]:
+        """What `drawChart(element, chart)` takes in a page's script."""
+        return asdict(self)
+
+    def draw(self, ax: "Axes | None" = None) -> "Axes":
+        from matplotlib.ticker import PercentFormatter
+
+        ax = ax or new_axes()
+        ax.set(xlabel=self.x.title, ylabel=self.y.title)
+        ax.spines[["top", "right"]].set_visible(False)
+        if not self.series:
+            ax.text(0.5, 0.5, self.empty, ha="center", color=MUTED, transform=ax.transAxes)
+            ax.set(xticks=[], yticks=[])
+            return ax
+        for series in self.series:
+            _draw_series(ax, series)
+        for (place, name), style in zip(self.marks, ("--", ":", "-."), strict=False):
+            ax.axvline(place, color=INK, linestyle=style, linewidth=1, label=name)
+        for name, axis, drawn in (("x", self.x, ax.xaxis), ("y", self.y, ax.yaxis)):
+            if axis.log:
+                ax.set(**{f"{name}scale": "log"})
+            if axis.limits:
+                ax.set(**{f"{name}lim": axis.limits})
+            if axis.percent:
+                drawn.set_major_formatter(PercentFormatter(1))
+        if ax.get_legend_handles_labels()[0]:
+            ax.legend(frameon=False, fontsize="small", loc="best")
+        return ax
+
+
+def _draw_series(ax: "Axes", series: Series) -> None:
+    style: dict[str, Any] = {"color": series.colour, "label": figure_text(series.label, 60)}
+    if series.kind == "bars":
+        ax.bar(series.x[:-1], series.y, np.diff(series.x), align="edge", alpha=0.85, **style)
+    elif series.kind == "points":
+        dense = len(series.x) > MOST_VECTOR_MARKS
+        size, alpha = (22, 0.9) if len(series.x) < 200 else (7, 0.4)
+        ax.scatter(series.x, series.y, size, alpha=alpha, linewidths=0, rasterized=dense, **style)
+    else:
+        ax.plot(series.x, series.y, linestyle="--" if series.kind == "dashes" else "-", **style)

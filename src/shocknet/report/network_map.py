@@ -1,0 +1,142 @@
+"""A network as a map: in Matplotlib, and as the data of a page's map."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from shocknet._arrays import Floats, Integers
+from shocknet.network.network import Network
+from shocknet.report.colours import EDGE, INK, MUTED, ColourScale, colour_map
+from shocknet.report.positions import node_positions
+from shocknet.report.wording import figure_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_VECTOR_MARKS = 20_000
+"""Beyond this, nodes and edges are pixels in an SVG or PDF too, so that it still opens."""
+
+
+def map_data(network: Network) -> dict[str, Any]:
+    """What `new NetworkMap(element, data)` takes in a page's script. Nodes keep their order."""
+    positions = node_positions(network)
+    return {
+        "ids": network.ids.tolist(),
+        "names": network.nodes["name"].tolist() if "name" in network.nodes else None,
+        "x": positions.points[:, 0],
+        "y": positions.points[:, 1],
+        "source": network.source,
+        "target": network.target,
+        "inKilometres": positions.in_kilometres,
+        "note": positions.note,
+    }
+
+
+def node_label(network: Network, node: int) -> str:
+    """The name of the node at a position, or else its id."""
+    name = network.nodes["name"].iloc[node] if "name" in network.nodes else ""
+    return str(name or network.ids[node])
+
+
+def new_axes(size: tuple[float, float] = (5.0, 3.5)) -> "Axes":
+    """For a figure function that was given no `ax`."""
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def draw_network(
+    network: Network,
+    values: Floats | None = None,
+    scale: ColourScale | None = None,
+    *,
+    edge_weights: Floats | None = None,
+    labelled: Sequence[int] | Integers = (),
+    colour_bar: bool = True,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw nodes coloured and sized by `values`, and edges as wide as their weights.
+
+    Values are in the order of `network.nodes`. The nodes at the positions `labelled` get their
+    names, the first ones first, as far as there is room.
+    """
+    from matplotlib.collections import LineCollection
+
+    ax = ax or new_axes((8.0, 6.0))
+    points = node_positions(network).points
+    size = float(np.clip((1000 / network.node_count) ** 0.3, 0.2, 2))
+    dense = network.node_count + network.edge_count > MOST_VECTOR_MARKS
+    segments = np.stack([points[network.source], points[network.target]], axis=1)
+    widths = size * (0.6 if edge_weights is None else 0.25 + 1.5 * edge_shares(edge_weights))
+    ax.add_collection(
+        LineCollection(
+            list(segments), linewidths=widths, colors=EDGE, capstyle="round", rasterized=dense
+        )
+    )
+    dots: dict[str, Any] = {"linewidths": 0.25 * size, "zorder": 3, "rasterized": dense}
+    if values is None:
+        ax.scatter(*points.T, s=(2.5 * size) ** 2, color=MUTED, **dots)
+    else:
+        scale = scale or ColourScale.fit(values, "")
+        fractions = np.nan_to_num(scale.fractions(values))
+        order = np.argsort(fractions, kind="stable")
+        drawn = ax.scatter(
+            *points[order].T,
+            c=np.clip(values[order], scale.low, scale.high),
+            s=((2.6 * size) * (1 - fractions[order]) + (5 + 3.5 * size) * fractions[order]) ** 2,
+            cmap=colour_map(),
+            norm=scale.norm,
+            edgecolors=MUTED,
+            plotnonfinite=True,
+            **dots,
+        )
+        if colour_bar:
+            bar = ax.figure.colorbar(drawn, ax=ax, shrink=0.55, aspect=24, label=scale.title)
+            bar.set_ticks(list(scale.ticks()), labels=list(scale.ticks().values()))
+            bar.minorticks_off()
+            bar.ax.spines[:].set_visible(False)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.margins(0.03)
+    ax.set_axis_off()
+    _label(ax, network, points, labelled)
+    return ax
+
+
+def edge_shares(weights: Floats) -> Floats:
+    """From 0 to 1. The few heaviest edges share the top, or they would make all others thin."""
+    known = np.abs(np.nan_to_num(weights))
+    top = np.quantile(known, 0.99) or known.max()
+    return np.minimum(known / top, 1) if top else known
+
+
+def _label(ax: "Axes", network: Network, points: Floats, nodes: Sequence[int] | Integers) -> None:
+    """Each name goes to the right of its node or to the left, wherever it covers no other."""
+    from matplotlib.patheffects import withStroke
+    from matplotlib.transforms import Bbox
+
+    if not len(nodes):
+        return
+    ax.apply_aspect()
+    point = ax.figure.dpi / 72
+    places = ax.transData.transform(points[np.asarray(nodes)])
+    taken = [Bbox([place - 3 * point, place + 3 * point]) for place in places]
+    for node, (x, y) in zip(nodes, places, strict=True):
+        text = figure_text(node_label(network, node))
+        for side, align in ((1, "left"), (-1, "right")):
+            near, far = x + side * 6 * point, x + side * (6 + 5.5 * len(text)) * point
+            box = Bbox([[min(near, far), y - 5 * point], [max(near, far), y + 5 * point]])
+            if not box.count_overlaps(taken) and ax.bbox.containsx(far):
+                taken.append(box)
+                ax.annotate(
+                    text,
+                    tuple(points[node]),
+                    xytext=(6 * side, 0),
+                    textcoords="offset points",
+                    ha=align,
+                    va="center",
+                    fontsize=8,
+                    color=INK,
+                    path_effects=[withStroke(linewidth=2.5, foreground="white")],
+                )
+                break
