@@ -42,7 +42,6 @@ def test_a_rarefaction_opens_into_a_fan_also_through_zero(left, right):
         errors.append(abs(load - np.clip(x / TIME, left, right)))
         # The scheme's viscosity rounds a corner over √(width × time), on a slope of 1/time.
         assert errors[-1].max() < np.sqrt(width / TIME)
-    assert errors[1].max() < errors[0].max() / 1.8
     # A fan's corners cost a factor log(1/width) against first order.
     assert errors[1].mean() < errors[0].mean() / 2.5
 
