@@ -54,7 +54,7 @@ def plain_loop(mesh, orientation):
 
 def vectorised_numpy(mesh, orientation):
     """One flat array of cells, updated in place."""
-    first, last, out_degree, room = _arrays(mesh, orientation)
+    _, last, out_degree, room = _arrays(mesh, orientation)
     upstream, downstream = (ends.astype(np.intp) for ends in orientation)
     model = mesh.model
     courant, keep = model.courant, 1 - model.step_loss
@@ -113,3 +113,29 @@ def jax_scan(mesh, orientation):
         return jax.lax.scan(step, start, held)[0][2] / len(held)
 
     return lambda schedule: np.asarray(run(np.repeat(schedule, model.hold_steps)))
+
+
+def pyclaw_line(mesh):
+    """PyClaw's first-order solver on one line of as many cells, which has no junctions to serve.
+
+    Returns `run(schedule)` for timing only: the schedule just gives the number of steps.
+    """
+    from clawpack import pyclaw, riemann
+
+    model, cells = mesh.model, int(mesh.cells.sum()) + mesh.node_count
+    solver = pyclaw.ClawSolver1D(riemann.burgers_1D)
+    solver.order, solver.dt_variable, solver.dt = 1, False, model.courant
+    solver.bc_lower[0] = solver.bc_upper[0] = pyclaw.BC.periodic
+    domain = pyclaw.Domain(pyclaw.Dimension(0, cells, cells, name="x"))
+    state = pyclaw.State(domain, 1)
+    state.problem_data["efix"] = True
+    state.q[0] = np.random.default_rng(0).random(cells)
+    solution = pyclaw.Solution(state, domain)
+    solver.setup(solution)
+    solver.dt = model.courant
+
+    def run(schedule):
+        for _ in range(len(schedule) * model.hold_steps):
+            solver.step(solution, False, None, None)
+
+    return run
