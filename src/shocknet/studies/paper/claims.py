@@ -5,7 +5,6 @@ The rules come from the paper's words. They are not to be fitted to any result.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -234,7 +233,7 @@ def claims_table(data: Measurements) -> pd.DataFrame:
 def sweep_table(data: Measurements) -> pd.DataFrame:
     """The claims that the sweep measures, at every setting."""
     rows = [
-        {"key": claim.key, **setting._asdict(), **_judge(claim, replace(data, setting=setting))}
+        {"key": claim.key, **setting._asdict(), **_judge(claim, data.at(setting))}
         for claim in CLAIMS
         if claim.swept
         for setting in data.settings

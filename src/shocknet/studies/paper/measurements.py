@@ -1,7 +1,7 @@
 """What a reproduction measures, as tables. Every fit, verdict and figure is made from these."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,9 @@ class Measurements:
     def settings(self) -> list[Setting]:
         pairs = self.batches[list(Setting._fields)].drop_duplicates().to_numpy().tolist()
         return sorted(map(Setting._make, pairs))
+
+    def at(self, setting: Setting) -> "Measurements":
+        return replace(self, setting=setting)
 
     def select(self, study: str, family: str, nodes: int | None = None) -> pd.DataFrame:
         rows = self.batches

@@ -1,9 +1,14 @@
 """How the paper's words become ranges, and an interval becomes a verdict."""
 
 import math
+from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
+import pandas as pd
+
 from shocknet.studies.paper.uncertainty import Measured
+from shocknet.studies.settings import Setting
 
 REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive"
 ABOUT, NEAR = 1.5, 3.0
@@ -51,3 +56,33 @@ def written(value: float, unit: str, digits: int = 3) -> str:
     rounded = float(f"{value * 100 if unit == 'share' else value:.{digits}g}")
     number = f"{rounded:g}"
     return number.replace("-", "−") + {"share": "%", "load": " ρ₀", "number": ""}[unit]
+
+
+def tally_in_words(verdicts: Collection[str]) -> str:
+    counts = Counter(verdicts)
+    parts = (f"{counts[name]} {name}" for name in (REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE))
+    return f"Of {len(verdicts)} checks of the paper's claims: {', '.join(parts)}."
+
+
+def elsewhere(claims: pd.DataFrame, sweep: pd.DataFrame) -> list[dict[str, object]]:
+    """The claims that fail at the main setting, with the `settings` of the sweep that give them.
+
+    These are None for a claim that the sweep does not measure.
+    """
+    found = []
+    for claim in claims[claims["verdict"] != REPRODUCED].to_dict("records"):
+        rows = sweep[sweep["key"] == claim["key"]]
+        good = rows.loc[rows["verdict"] == REPRODUCED, list(Setting._fields)].to_numpy().tolist()
+        found.append(claim | {"settings": good if len(rows) else None})
+    return found
+
+
+def best_settings_in_words(sweep: pd.DataFrame) -> str:
+    passed = (
+        (sweep["verdict"] == REPRODUCED).groupby([sweep[name] for name in Setting._fields]).sum()
+    )
+    best = " and at ".join(str(Setting(*pair)) for pair in passed.index[passed == passed.max()])
+    return (
+        f"Of the {sweep['key'].nunique()} checks repeated at each of {len(passed)} settings, "
+        f"the most that hold together are {passed.max()}, at {best}."
+    )

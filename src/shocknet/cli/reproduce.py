@@ -1,0 +1,62 @@
+"""shocknet reproduce"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import shocknet as sn
+from shocknet.cli import options, terminal
+from shocknet.studies.paper.scales import DEFAULT_GRID, ScaleName
+
+if TYPE_CHECKING:
+    from shocknet.api.reproduce import Reproduction
+
+
+def reproduce(
+    *,
+    out: options.OutFlag = Path("out"),
+    overwrite: options.OverwriteFlag = False,
+    grid: str | None = None,
+    scale: ScaleName = "quick",
+    grid_realizations: int | None = None,
+    seed: options.SeedFlag = 0,
+    running: options.RunningFlags = options.DEFAULT_RUNNING,
+    reading: options.ReadFlags = options.DEFAULT_READING,
+) -> None:
+    """Run the studies of Mones et al. (2014), draw their figures and judge their claims.
+
+    Args:
+        grid: A file, a folder or pandapower:NAME. By default PEGASE 1354, a stand-in for the
+            paper's grid.
+        scale: quick takes about 10 minutes on two cores. paper has the paper's counts, and takes
+            days. tiny only shows that everything runs.
+        grid_realizations: Realizations of the grid, in place of the scale's own number.
+    """
+    from shocknet.api.reproduce import default_grid
+
+    given = reading.given()
+    net = default_grid() if grid is None and not given else sn.read(grid or DEFAULT_GRID, **given)
+    with terminal.run_options(running, out, sn.Reproduction, net, overwrite=overwrite) as running_:
+        result = sn.reproduce(
+            net, scale, grid_realizations=grid_realizations, seed=seed, **running_
+        )
+        result.save(out, overwrite=True)
+    _show_claims(result)
+    terminal.finish(result, out)
+
+
+def _show_claims(result: "Reproduction") -> None:
+    from shocknet.studies.paper.verdicts import tally_in_words, written
+
+    rows = [
+        (
+            row["network"],
+            row["claim"],
+            row["rule"],
+            written(row["value"], row["unit"]),
+            row["verdict"],
+        )
+        for row in result.claims.to_dict("records")
+    ]
+    headers = ("network", "claim", "rule", "measured", "verdict")
+    terminal.show_table(headers, rows, left=headers)
+    terminal.out.print(tally_in_words(result.claims["verdict"]), soft_wrap=True)
