@@ -1,5 +1,6 @@
 import json
 import warnings
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -139,3 +140,27 @@ def test_pypsa_live_and_exported(tmp_path):
         assert edges(network) == {"007-7": 12.5, "7-NA": None, "NA-d": None, "NA-e": None}
         assert (network.node_count, network.crs) == (6, "EPSG:4326")
         assert network.nodes.loc["7"].tolist() == [2, 50]
+
+
+def test_psse_substations_place_their_buses(read):
+    substations = "1,'A',47.5,8.5\n1,'N',1,1\n2,'N',2,1\n0\n1,2,'1'\n0\n1,1,'M','1'\n0\n"
+    substations += "2,'B',0,0\n1,'N',3,1\n0\n0\n0\n3,'C',46,7\n1,'N',4,1\n0\n0\n0\n"
+    network = read(samples.psse(35).replace("Q\n", f"0\n0\n0\n{substations}0\nQ\n"), "case.raw")
+    assert network.nodes["y"].dropna().to_dict() == {"1": 47.5, "2": 47.5, "4": 46}
+    assert (network.crs, edges(network)["1-2"]) == ("EPSG:4326", 12.5)
+
+
+def test_an_old_psse_file_that_states_no_version(read):
+    with pytest.raises(sn.InputError, match=r"line 4.*Save it as 32 to 35"):
+        read("0, 100.0\n\n\n1,'A',138.0,3,0.000,0.000,1,1,1.04,0.0,1\n0\n", "case.raw")
+
+
+def test_pandapowers_stored_net_with_open_switches(pandapower):
+    from pandapower.topology import create_nxgraph
+
+    path = Path(pandapower.__file__).parent / "networks" / "mv_oberrhein.json"
+    net = pandapower.from_json(str(path))
+    assert not net.switch["closed"].all()
+    for network in (sn.read(path), sn.read(net)):
+        assert pairs_of(network) == pairs(create_nxgraph(net).edges)
+        assert np.nansum(network.length) == pytest.approx(create_nxgraph(net).size("weight"))

@@ -41,6 +41,16 @@ def test_real_files_match_an_independent_reader(real):
         assert not network.one_way.any()
 
 
+@pytest.mark.filterwarnings("ignore::shocknet.errors.ShocknetWarning")
+def test_assess_runs_on_each_real_file(real):
+    network = real[1]
+    result = sn.assess(network, sn.Model(burn_in=20, window=20), realizations=2, workers=1)
+    assert sorted(result.nodes.index) == sorted(network.ids)
+    assert result.nodes["mean_load"].max() > 0
+    assert np.isfinite(result.nodes["mean_load"][network.ids[network.degree > 0]]).all()
+    assert result.run["network"]["columns"] == network.origin.columns
+
+
 def assert_comes_back(network, folder):
     write_network(network, folder)
     again = sn.read(folder)
@@ -111,6 +121,7 @@ def test_generated_networks_by_name():
         ("scale-free", {"oneway": True}, "Did you mean one_way"),
         ("scale-free", {"one_way": "no"}, "True or False"),
         ("scale-free", {"snap": -1}, "at least 0"),
+        ("scale-free", {"crs": "degrees"}, "EPSG:4326"),
         ("scale-free", {"layer": "a"}, "--layer does not apply"),
         (__file__, {"format": "dwg"}, "Choose from csv"),
         (__file__, {"encoding": "klingon"}, "encoding 'klingon' is unknown"),

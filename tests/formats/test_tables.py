@@ -78,9 +78,28 @@ def test_an_ordinary_file_gives_the_clean_network(read, form):
 
 
 def test_a_guessed_code_page_is_reported_and_can_be_named(read):
-    content = "source,target\nŁódź,Kraków\n".encode("cp1250")
+    content = "source,target\nPlzeň,Kraków\n".encode("cp1250")
     assert "--encoding" in notes(read(content))
-    assert list(read(content, encoding="cp1250").ids) == ["Łódź", "Kraków"]
+    assert list(read(content, encoding="cp1250").ids) == ["Plzeň", "Kraków"]
+
+
+@pytest.mark.parametrize(
+    ("node", "encoding"),
+    [("Łódź", "cp1250"), ("Москва", "cp1251"), ("北京", "gbk"), ("東京都", "cp932")],
+)
+def test_an_unclear_code_page_must_not_garble_an_id(read, node, encoding):
+    content = f"source,target\n{node},a\n".encode(encoding)
+    with pytest.raises(sn.InputError, match=f"'{node}' in {encoding}.*--encoding"):
+        read(content)
+    assert read(content, encoding=encoding).ids[0] == node
+    assert read(f"source,target,remark\na,b,{node}\n".encode(encoding)).edge_count == 1
+
+
+def test_western_ids_need_no_encoding(read):
+    ids = ["Größe", "São João", "L’Haÿ", "Nº 5 – 20°", "Þórshöfn", "Œuvre", "m³", "½"]
+    assert list(read("\n".join(["from,to", *(f"{n},a" for n in ids)]).encode("cp1252")).ids) == [
+        ids[0], "a", *ids[1:]
+    ]  # fmt: skip
 
 
 def test_one_windows_byte_does_not_garble_the_rest(read):
@@ -230,3 +249,29 @@ def test_any_plain_table(write):
     with pytest.raises(sn.InputError, match="line 4"):
         table.numbers("2", signed=False)
     assert read_table(write("0.5\n1\n")).numbers("1").tolist() == [0.5, 1]
+
+
+def test_positions_in_the_rows_of_the_edges(read):
+    content = "from,to,from_lat,from_lon,to_lat,to_lon\na,b,0,5,1,5\nb,c,1.5,5,,\n"
+    network = read(content)
+    assert edges(network) == {"a-b": pytest.approx(111.195, 1e-5), "b-c": None}
+    assert network.nodes.loc["b"].tolist() == [5, 1]
+    assert network.origin.changes["conflicting_positions_ignored"] == 1
+    assert edges(read("u,v,x1,y1,x2,y2\na,b,0,0,3,4\n")) == {"a-b": 5}
+
+
+def test_a_workbooks_numbers_keep_their_point(tmp_path):
+    pytest.importorskip("openpyxl")
+    frame = pd.DataFrame({"from": [1, 2], "to": [2, 3], "length": [1.234, "1.234,5"]})
+    frame.to_excel(tmp_path / "a.xlsx", index=False)
+    for source in (tmp_path / "a.xlsx", frame):
+        assert sn.read(source, decimal="comma").length.tolist() == [1.234, 1234.5]
+
+
+def test_a_formula_without_a_result_is_not_lost(tmp_path):
+    pytest.importorskip("openpyxl")
+    frame = pd.DataFrame({"from": ["=1+1"], "to": ["b"], "length": ["=2*3"]})
+    frame.to_excel(tmp_path / "a.xlsx", index=False)
+    assert list(sn.read(tmp_path / "a.xlsx", length_column="none").ids) == ["=1+1", "b"]
+    with pytest.raises(sn.InputError, match=r"row 2: 'length' is '=2\*3'"):
+        sn.read(tmp_path / "a.xlsx")

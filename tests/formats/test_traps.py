@@ -25,6 +25,7 @@ def test_odd_ids_are_seven_nodes(read):
         ("from,to\n12.0,13\n13.0,14\n", None, ["12", "13", "14"]),
         ("from,to\n12,13\n", "id,name\n12.0,a\n13.00,b\n", ["12", "13"]),
         ("from;to\n12,0;a\nb;12\n", None, ["12", "a", "b"]),
+        ("from,to\n1,1.2E+01\n12,3\n", None, ["1", "12", "3"]),
         ("from,to\n1e+05,2\n3,100000\n", None, ["100000", "2", "3"]),
         ("from,to\n9007199254740993.0,1\n", None, ["9007199254740993", "1"]),
         ("from,to\n1.0,1.1\n1.10,1\n", None, ["1.0", "1.1", "1.10", "1"]),
@@ -43,7 +44,7 @@ def test_a_float_id_in_a_frame():
 def test_ids_that_look_alike_stay_apart_with_a_note(read):
     network = read("from,to\nBus 1,a\nbus\u00a01,a\n")
     assert network.node_count == 3
-    assert "differ only in case or spacing" in notes(network)
+    assert "differ only in case, width or spacing" in notes(network)
 
 
 @pytest.mark.parametrize(

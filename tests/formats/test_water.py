@@ -2,6 +2,7 @@ import json
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 from formats import samples
 from formats.samples import edges, geojson, notes, pairs, pairs_of
@@ -159,3 +160,22 @@ def test_measured_lengths_match_the_surveyed_ones(geopandas, networks):
 def test_gdal_is_given_only_its_own_formats(geopandas, read):
     with pytest.raises(sn.InputError, match="not a GeoPackage or shapefile"):
         read("<OGRVRTDataSource></OGRVRTDataSource>", "a.gpkg")
+
+
+def test_a_folder_with_one_shapefile(rivers, tmp_path):
+    rivers.to_file(tmp_path / "a.shp")
+    assert edges(sn.read(tmp_path)) == {"12>13": 5, "13>Zürich": 2}
+
+
+def test_long_ids_beside_blanks_stay_exact(rivers, tmp_path):
+    reaches = rivers[["geometry"]].assign(
+        reach_id=[2**53, 2**53 + 1], next_down=pd.array([2**53 + 1, None], dtype="Int64")
+    )
+    reaches.to_file(tmp_path / "a.gpkg")
+    expected = [str(2**53), str(2**53 + 1), f"{2**53 + 1} mouth"]
+    assert list(sn.read(tmp_path / "a.gpkg").ids) == list(sn.read(reaches).ids) == expected
+
+
+def test_epanet_ids_from_a_gis(read):
+    content = "[JUNCTIONS]\n{A-1} 1\n{B-2} 2\n[PIPES]\n{P} {A-1} {B-2} 10 1 1\n"
+    assert edges(read(content, "a.inp")) == {"{A-1}-{B-2}": 10}

@@ -1,5 +1,6 @@
 """From a draft to the network, the same way for every format."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
-from shocknet.formats import cells, geometry, names
+from shocknet.formats import cells, code_pages, geometry, names
 from shocknet.formats.cells import Texts
 from shocknet.formats.draft import Draft, choose_column, unless_misnamed
 from shocknet.formats.node_columns import NodeColumns
@@ -78,7 +79,8 @@ def assemble(
         raise InputError(f"{label}: {error}") from None
     notes = [*draft.edges.notes, *(note for t in tables for note in t.table.notes + t.notes)]
     notes += draft.notes + _remarks(draft, network, options)
-    origin = replace(network.origin, notes=tuple(dict.fromkeys(notes)))
+    code_pages.check_guess(notes, network.ids)
+    origin = replace(network.origin, notes=tuple(dict.fromkeys(map(str, notes))))
     return replace(network, origin=origin, cell_length=draft.cell_length)
 
 
@@ -164,9 +166,12 @@ def _report_measured(draft: Draft, length: Floats, how: str, crs: str | None) ->
 
 def _lookalikes(ids: list[str]) -> tuple[str, str] | None:
     seen: dict[str, str] = {}
+    if (joined := "".join(ids)).isascii() and joined.isdigit():
+        return None
     for node in ids:
-        if len(node) > 1 and not node.isdigit():
-            first = seen.setdefault(" ".join(node.casefold().split()), node)
+        if len(node) > 1 or node.isdigit():
+            plain = " ".join(unicodedata.normalize("NFKC", node).casefold().split())
+            first = seen.setdefault(plain, node)
             if first != node:
                 return first, node
     return None
@@ -187,7 +192,7 @@ def _remarks(draft: Draft, network: Network, options: ReadOptions) -> list[str]:
             )
     if alike := _lookalikes(network.ids.tolist()):
         remarks.append(
-            f"The ids {alike[0]!r} and {alike[1]!r} differ only in case or spacing. "
+            f"The ids {alike[0]!r} and {alike[1]!r} differ only in case, width or spacing. "
             "They are two nodes; if they should be one, spell them the same."
         )
     if draft.drains and options.one_way is not False:

@@ -22,7 +22,7 @@ NO = frozenset({"0", "false", "f", "no", "n", "off", "falsch", "nein", "faux", "
 _WITH_POINT = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?([eE][+-]?\d+)?")
 _WITH_COMMA = re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][+-]?\d+)?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
-_WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)[.,]0+|[1-9](\.\d+)?e\+\d\d")
+_WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)[.,]0+|\d(\.\d+)?[eE]\+\d\d")
 _FRACTION = re.compile(r"-?\d+[.,]0*[1-9]\d*")
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from shocknet.errors import InputError
 from shocknet.formats import cells, names
 from shocknet.formats.draft import Draft
+from shocknet.formats.end_coordinates import nodes_from_edges
 from shocknet.formats.ends import from_ids
 from shocknet.formats.file import File, files_in
 from shocknet.formats.options import ReadOptions
@@ -17,6 +18,7 @@ from shocknet.formats.water.features import from_column
 from shocknet.formats.water.lines import from_features
 from shocknet.formats.workbook import node_sheet
 
+_GEPHI_TYPES = {"directed", "undirected"}
 _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?([-+.\w]+)")
 
 
@@ -24,8 +26,8 @@ def read(file: File, options: ReadOptions) -> Draft:
     if file.path.is_dir():
         return _read_folder(file, options)
     draft = from_table(table_in(file, options, "edges"), options)
-    if options.nodes is None and draft.nodes is None:
-        draft.nodes = node_sheet(file, options)
+    if options.nodes is None and (sheet := node_sheet(file, options)):
+        draft.nodes = sheet
     return draft
 
 
@@ -62,11 +64,10 @@ def from_table(table: Table, options: ReadOptions) -> Draft:
             column = str(draft.roles[end])
             table.frame[column] = f"{side} " + table.ids(column)
     for column in table.columns:
-        if names.key(column) == "type" and set(map(str.lower, table.texts(column))) <= {
-            "directed",
-            "undirected",
-        }:
-            draft.roles["one_way"] = column  # as Gephi writes it
+        if names.key(column) == "type" and set(map(str.lower, table.texts(column))) <= _GEPHI_TYPES:
+            draft.roles["one_way"] = column
+    if options.nodes is None and "none" not in (options.x_column, options.y_column):
+        draft.nodes = nodes_from_edges(draft)
     return draft
 
 

@@ -17,7 +17,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from shocknet.errors import InputError
-from shocknet.formats import limits
+from shocknet.formats import code_pages, limits
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _INTEGER = re.compile(r"([+-]?[0-9]{1,18})(?:\.0*)?")
@@ -28,9 +28,6 @@ _UNPACKERS: dict[bytes, Callable[..., Any]] = {
 }
 # RuntimeError covers encrypted members and unknown methods of compression.
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError)
-_WINDOWS_1252 = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
-}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -102,9 +99,10 @@ class File:
         """The decoded text, with every kind of line end as "\\n"."""
         text = self._decode().lstrip("\ufeff").rstrip("\x1a")
         if "\x00" in text:
-            raise InputError(
-                f"{self.label} is not a text file. Check that it is intact, "
-                "or name its --format or --encoding."
+            raise self.error(
+                text.count("\n", 0, text.index("\x00")) + 1,
+                "there is a zero byte, so this is not a text file. Check that it is intact, "
+                "or name its --format or --encoding.",
             )
         if not text or text.isspace():
             raise InputError(f"{self.label} is empty. Check that it was saved completely.")
@@ -175,19 +173,8 @@ class File:
                 raise self.error(
                     line, f"this is not {encoding} text. Save it as UTF-8, or name its --encoding."
                 ) from None
-        # A file in UTF-8 may have had a line pasted in from Windows.
-        mixed = self.data.decode("utf-8", "surrogateescape")
-        stray = len(re.findall("[\udc80-\udcff]", mixed))
-        if 2 * (len(self.data) - len(mixed)) < stray:
-            mixed = self.data.decode("ascii", "surrogateescape")
-        text = mixed.translate(_WINDOWS_1252)
-        start = len(self.data[:start].decode())
-        sample = re.split(r"[\r\n]", text[max(start - 12, 0) : start])[-1]
-        sample += re.split(r"[\r\n]", text[start : start + 12])[0]
-        self.notes.append(
-            f"{self.path.name} is not UTF-8 and was read as Windows-1252, which gives {sample!r} "
-            f"in line {line}. If that is wrong, name the code page with --encoding."
-        )
+        text, note = code_pages.decode_western(self.data, start, self.label)
+        self.notes.append(note)
         return text
 
     def _marked_encoding(self) -> str | None:

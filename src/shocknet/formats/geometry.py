@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from shocknet._arrays import Floats
+from shocknet.errors import InputError
 
 LONGITUDE_LATITUDE = "EPSG:4326"
 EARTH_RADIUS_KM = 6371.0088
@@ -34,6 +35,13 @@ def standard_crs(crs: object) -> str | None:
         return LONGITUDE_LATITUDE if pyproj.CRS(text).is_geographic else text
     except pyproj.exceptions.CRSError:
         return text
+
+
+def check_crs(given: str | None) -> None:
+    """A mistyped system would pass for a plane, and degrees for map units."""
+    crs = standard_crs(given)
+    if crs and not re.fullmatch(r"[a-z]+:\w+|.*proj=.*|\w+\[.*\]", crs, re.IGNORECASE | re.DOTALL):
+        raise InputError(f"crs is {given!r}. Use a code such as EPSG:4326, WKT, or none.")
 
 
 def fits_the_globe(points: Floats) -> bool:

@@ -80,7 +80,7 @@ def _is_comment(row: Sequence[str]) -> bool:
 
 def _holds_units(row: Row) -> bool:
     return (
-        len(row) > 2
+        len(row) > 1
         and all(_UNIT.fullmatch(cell.strip()) for cell in row)
         and not all(cell.strip()[:1].isalpha() for cell in row[:2])
     )

@@ -19,7 +19,10 @@ TIERS: dict[str, tuple[str, ...]] = {
     ),
     "one_way": ("(is)?oneway", "(is)?directed"),
     "in_service": ("inservice", "brstatus"),
-    "reach": ("hyrivid|comid|linkno|(reach|river|riv|segment|seg|arc|link|stream)id", "id|reach"),
+    "reach": (
+        "hyrivid|hybasid|comid|linkno|(reach|river|riv|segment|seg|arc|link|stream)id",
+        "id|reach",
+    ),
     "downstream": (
         "next(down|downstream)(id)?|tocomid|dslinkno|ndoid",
         "(down|downstream|ds|next)(reach)?(id)?|toid|tosegment|toreach",
@@ -104,6 +107,22 @@ def end_pairs(columns: Iterable[str], *, letters: bool = True) -> list[tuple[str
     if not found and letters:
         found = [pair for a, b in _LETTER_ENDS[:3] for pair in pairs(a, b)]
     return list(dict.fromkeys(found))
+
+
+def end_coordinates(columns: Iterable[str], axis: str) -> list[tuple[str, str]]:
+    """The pairs of columns that hold one coordinate of an edge's two ends."""
+    keys = {column: key(column) for column in columns}
+    word = f"(?:{TIERS[axis][0]})"
+
+    def named(end: str) -> list[str]:
+        return [name for name in keys if re.fullmatch(f"{end}{word}|{word}{end}", keys[name])]
+
+    return [
+        (first, second)
+        for start, end in [*_CLEAR_ENDS, ("1", "2")]
+        for first in named(start)
+        for second in named(end)
+    ]
 
 
 def is_header(row: list[str]) -> bool:

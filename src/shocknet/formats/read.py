@@ -10,15 +10,15 @@ from typing import Any
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import edge_table, names
+from shocknet.formats import edge_table, geometry, names
 from shocknet.formats.assembly import assemble
 from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.file import File, files_in
 from shocknet.formats.generated import GENERATORS, generate
 from shocknet.formats.graphs import live
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import pandapower_net, pypsa_network
-from shocknet.formats.recognition import READERS, format_named, recognise
+from shocknet.formats.recognition import READERS, folder_formats, format_named, recognise
 from shocknet.formats.roads import tntp
 from shocknet.formats.table import Table
 from shocknet.formats.tables import table_in
@@ -59,6 +59,7 @@ def read(source: Any, nodes: Any = None, **options: Any) -> Network:
     """
     settings = _settings(nodes, options)
     given = settings.given()
+    geometry.check_crs(settings.crs)
     if isinstance(source, str | os.PathLike):
         text = os.fspath(source)
         scheme, _, rest = text.partition(":")
@@ -108,6 +109,10 @@ def _read_file(path: str, options: ReadOptions) -> tuple[Draft, Origin]:
             f"There is no file or folder {path!r}. Check the path, "
             f"or use {', '.join(GENERATORS)} or pandapower:NAME."
         )
+    if file.path.is_dir():
+        shapefiles = [at for name, at in files_in(file.path).items() if name.endswith(".shp")]
+        if len(shapefiles) == 1 and options.format is None and not folder_formats(file):
+            file = File(shapefiles[0], options.encoding)
     kind = recognise(file) if options.format is None else format_named(options.format)
     if options.format and options.format.lower().endswith("inp"):
         kind = "swmm" if recognise(file) == "swmm" else kind

@@ -100,7 +100,7 @@ def recognise(file: File) -> str:
 
 def _content_format(file: File) -> str | None:
     start = file.text[:100_000]
-    if re.match(r'\s*(\{\s*["}]|\[\s*[{\[\]])', start):
+    if file.suffix == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[{\[\]])', start):
         return "pandapower" if "pandapowerNet" in file.text else "geojson"
     for name, pattern in _CONTENT.items():
         if re.search(pattern, start, re.IGNORECASE | re.MULTILINE):
@@ -115,10 +115,13 @@ def _content_format(file: File) -> str | None:
     return None
 
 
-def _folder_format(folder: File) -> str:
-    paths = files_in(folder.path)
+def folder_formats(folder: File) -> list[str]:
     marks = {"pypsa": "buses.csv", "gmns": "link.csv", "csv": "edges.csv"}
-    found = [name for name, mark in marks.items() if mark in paths]
+    return [name for name, mark in marks.items() if mark in files_in(folder.path)]
+
+
+def _folder_format(folder: File) -> str:
+    paths, found = files_in(folder.path), folder_formats(folder)
     if len(found) > 1:
         raise InputError(f"{folder.label} could be {' or '.join(found)}. Choose with --format.")
     if not found:

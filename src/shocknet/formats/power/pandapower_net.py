@@ -52,7 +52,13 @@ def bundled(name: str) -> Draft:
                 raise InputError(
                     f"pandapower has no network {name!r}. Choose from {listed(sorted(makers), 99)}."
                 )
-            net = makers[name]()
+            try:
+                net = makers[name]()
+            except (TypeError, ValueError) as error:
+                raise InputError(
+                    f"pandapower cannot build {name} ({error}), which happens when it is too old "
+                    "for the installed pandas. Update it with: pip install -U pandapower"
+                ) from error
     finally:
         logger.setLevel(level)
     draft = from_net(net, f"pandapower:{name}")

@@ -44,7 +44,15 @@ def read(file: File, options: ReadOptions) -> Draft:
         for keys, values in sections[section]:
             one, other = _ends(keys)
             grid.add_branch(keys, f"{prefix}{one}", f"dc {other}", values.status(0) != 0)
-    return grid.draft({"id": "bus", "source": "from bus", "target": "to bus", "length": "lngth"})
+    return grid.draft(
+        {
+            "id": "bus",
+            "source": "from bus",
+            "target": "to bus",
+            "in_service": "st",
+            "length": "lngth",
+        }
+    )
 
 
 def _add_branches(grid: Grid, records: list[tuple[Record, Record]]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, takewhile
 from typing import Any
 
 from shocknet.errors import InputError
@@ -34,6 +34,10 @@ _SECTIONS = {
     "transfer": "INTER.?AREA",
     "owner": "OWNER",
     "facts": "FACTS",
+    "switched shunt": "SWITCHED SHUNT",
+    "gne": "GNE",
+    "induction": "INDUCTION",
+    "substation": "SUBSTATION DATA",
 }
 # The winding that each status of a three-winding transformer takes out.
 _WINDING_OUT = {2: 1, 3: 2, 4: 0}
@@ -42,7 +46,8 @@ _WINDING_OUT = {2: 1, 3: 2, 4: 0}
 def read(file: File, options: ReadOptions) -> Draft:
     version, records = _records(file)
     grid = Grid(file)
-    sections = [name for name in _SECTIONS if version >= 34 or name != "switch"]
+    sections = [name for name in _SECTIONS if version >= 34 or name not in ("switch", "substation")]
+    places: dict[int, dict[str, str]] = {}
     section: str | None = "bus"
     for record in records:
         if record.fields[0].upper() == "Q" or section is None:
@@ -53,8 +58,12 @@ def read(file: File, options: ReadOptions) -> Draft:
             continue  # the system-wide data of version 34 and later
         elif section == "bus":
             bus = {name: record.text(position) for position, name in enumerate(_BUS_COLUMNS)}
+            if not grid.buses and "." in bus["AREA"] and "." in bus["ZONE"]:
+                raise record.error("this bus is in a form before version 31. Save it as 32 to 35.")
             live = record.integer(3, "the bus type", 1) != _ISOLATED
             grid.add_bus(record, record.bus(0), live, bus)
+        elif section == "substation":
+            places |= _read_substation(record, records)
         else:
             _read_element(section, version, record, records, grid)
         if not grid.buses:
@@ -62,7 +71,20 @@ def read(file: File, options: ReadOptions) -> Draft:
     else:
         if section in sections[: sections.index("area")]:
             raise InputError(f"{file.label} ends in its {section} data. Check that it is complete.")
-    return grid.draft({"id": "I", "source": "I", "target": "J", "length": "LEN"})
+    for _, _, attributes in grid.buses:
+        attributes |= places.get(attributes["id"], {})
+    return grid.draft(
+        {"id": "I", "source": "I", "target": "J", "in_service": "STAT", "length": "LEN"}
+    )
+
+
+def _read_substation(head: Record, rest: Iterator[Record]) -> dict[int, dict[str, str]]:
+    """The position of each of its buses. Three lists follow: nodes, switches and terminals."""
+    nodes, _, _ = [list(takewhile(lambda more: more.fields != ["0"], rest)) for _ in range(3)]
+    place = {"latitude": head.text(2), "longitude": head.text(3)}
+    if not any(cells.number(text, "point") for text in place.values()):
+        return {}
+    return {node.integer(2, "a bus number", 0): place for node in nodes}
 
 
 def _records(file: File) -> tuple[int, Iterator[Record]]:
