@@ -20,6 +20,7 @@ from shocknet.engine.vectors import (
     quad,
     second_quad,
     store,
+    subtract_product,
     third_quad,
     transpose,
     zeros,
@@ -82,20 +83,16 @@ def load_steps(array: Floats, at: int) -> tuple[Any, Any, Any, Any]:
 
 
 @inlined_in_place
-def _step_cell(v: Any, inflow: Any) -> tuple[Any, Any]:
-    """The next load, and the flux that left. Two additions have less latency than two FMAs."""
-    flux = v * v
-    return (v + inflow) - flux, flux
-
-
-@inlined_in_place
 def _step_row(v0: Any, inflow: Any) -> tuple[Any, Any]:
-    """The loads after each step of a pass, and the fluxes that left in each."""
-    v1, flux0 = _step_cell(v0, inflow[0])
-    v2, flux1 = _step_cell(v1, inflow[1])
-    v3, flux2 = _step_cell(v2, inflow[2])
-    v4, flux3 = _step_cell(v3, inflow[3])
-    return (v1, v2, v3, v4), (flux0, flux1, flux2, flux3)
+    """The loads after each step of a pass, and the fluxes that left in each.
+
+    The update is written in two ways in turn, which keeps both adders and multipliers busy.
+    """
+    v1 = (v0 + inflow[0]) - v0 * v0
+    v2 = subtract_product(v1 + inflow[1], v1, v1)
+    v3 = (v2 + inflow[2]) - v2 * v2
+    v4 = subtract_product(v3 + inflow[3], v3, v3)
+    return (v1, v2, v3, v4), (v0 * v0, v1 * v1, v2 * v2, v3 * v3)
 
 
 @inlined_in_place
