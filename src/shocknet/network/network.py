@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import html
 import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -203,6 +204,28 @@ class Network:
         return (
             f"<Network {self.name!r}: {self.node_count:,} nodes, {self.edge_count:,} edges, "
             f"{int(self.one_way.sum()):,} of them one-way>"
+        )
+
+    def _repr_html_(self) -> str:
+        lengths = self.length[~np.isnan(self.length)]
+        placed = int(self.nodes["x"].notna().sum()) if "x" in self.nodes else 0
+        facts = {
+            "nodes": f"{self.node_count:,}, {int((self.degree == 0).sum()):,} of them lone",
+            "edges": f"{self.edge_count:,}, {int(self.one_way.sum()):,} of them one-way",
+            "components": f"{self.component_count:,}",
+            "degree": f"mean {self.degree.mean():.2f}, largest {self.degree.max():,}",
+            "length": f"median {np.median(lengths):.4g}" if len(lengths) else "unknown",
+            "coordinates": f"{placed:,} nodes, CRS {self.crs or 'unknown'}" if placed else "none",
+            "node columns": ", ".join(self.nodes.columns) or "none",
+            **{key.replace("_", " "): f"{n:,}" for key, n in self.origin.changes.items() if n},
+        }
+        rows = "".join(
+            f"<tr><th>{key}</th><td>{html.escape(facts[key])}</td></tr>" for key in facts
+        )
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.origin.notes)
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>Network '
+            f"{html.escape(self.name)}</strong></p><table>{rows}</table>{notes}</div>"
         )
 
 

@@ -1,5 +1,6 @@
 """A chart described once, and drawn by Matplotlib or, on a page, by static/chart.js."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 from shocknet._arrays import Floats
 from shocknet.report.colours import BLUE, INK, MUTED
 from shocknet.report.network_map import MOST_VECTOR_MARKS, new_axes
-from shocknet.report.wording import figure_text
+from shocknet.report.wording import figure_text, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,3 +84,19 @@ def _draw_series(ax: "Axes", series: Series) -> None:
         ax.scatter(series.x, series.y, size, alpha=alpha, linewidths=0, rasterized=dense, **style)
     else:
         ax.plot(series.x, series.y, linestyle="--" if series.kind == "dashes" else "-", **style)
+
+
+def draw_shares(shares: Sequence[tuple[str, float]], title: str, ax: "Axes | None") -> "Axes":
+    """A level bar for each named share."""
+    from matplotlib.ticker import PercentFormatter
+
+    ax = ax or new_axes((5.0, 2.6))
+    values = [share for _, share in shares]
+    bars = ax.barh(range(len(shares)), np.nan_to_num(values), color=BLUE, alpha=0.85)
+    ax.bar_label(bars, [percent(share) for share in values], padding=3)
+    ax.set_yticks(range(len(shares)), [name for name, _ in shares])
+    ax.set(xlabel=title, xmargin=0.18)
+    ax.yaxis.set_inverted(True)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax

@@ -8,12 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from shocknet._arrays import Flags, Floats
-from shocknet.formats.geometry import (
-    EARTH_RADIUS_KM,
-    LONGITUDE_LATITUDE,
-    looks_like_degrees,
-    on_unit_sphere,
-)
+from shocknet.formats.geometry import EARTH_RADIUS_KM, LONGITUDE_LATITUDE, on_unit_sphere
 from shocknet.network.network import Network
 from shocknet.report.layout import adjacency, lay_out
 
@@ -64,7 +59,7 @@ def _find_positions(network: Network) -> Positions:
         note = f"{reason or 'The network has no coordinates'}, so this is a diagram of its edges."
         return Positions(lay_out(graph), False, False, note)
 
-    on_globe = network.crs == LONGITUDE_LATITUDE or (not network.crs and looks_like_degrees(points))
+    on_globe = network.crs == LONGITUDE_LATITUDE
     if on_globe:
         points[known] = _project(points[known])
     # Pages keep single precision, which a far origin would use up.

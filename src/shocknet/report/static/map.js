@@ -3,7 +3,7 @@
 {
   const { element, colourOf, fractionOf, number, mapLayers } = shocknet;
   const EDGE = "#8d9bad", MUTED = "#5b6675", SELECTED = "#0072b2";
-  const MARGIN = 26, REACH = 16, WIDTH_CLASSES = 8;
+  const MARGIN = 26, REACH = 16, WIDTH_CLASSES = 8, LONGEST_LABEL = 28;
 
   shocknet.NetworkMap = class {
     // The lines of a node's tooltip, as pairs of a name and a value.
@@ -12,8 +12,7 @@
     onSelect = () => {};
     selected = null;
     #hovered = null;
-    #labelled = [];
-    #mostLabels = 0;
+    #labels;
     #layers = [];
     #repaint = 0;
 
@@ -25,14 +24,16 @@
       this.#buildFigure();
       this.weighEdges(null);
       this.colourNodes(null);
+      this.label([]);
       this.#measure();
       this.focus();
       this.ready = Bokeh.Plotting.show(this.figure, this.plot);
       new ResizeObserver(() => this.#resize()).observe(this.view);
     }
 
-    nameOf(node) {
-      return this.data.names?.[node] || this.data.ids[node];
+    nameOf(node, short = false) {
+      const name = this.data.names?.[node] || this.data.ids[node];
+      return short && name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name;
     }
 
     // Colours and sizes the nodes, the largest on top. Null makes them plain dots.
@@ -78,8 +79,8 @@
     }
 
     // Names the first `most` of these nodes that are in view.
-    label(nodes, most = 10) {
-      [this.#labelled, this.#mostLabels] = [nodes, most];
+    label(nodes, most = 10, textOf = (node) => this.nameOf(node, true)) {
+      this.#labels = { nodes, most, textOf };
       this.repaint();
     }
 
@@ -143,8 +144,7 @@
       }
       if (this.#hovered !== null) mapLayers.ring(context, this.screenOf(this.#hovered), MUTED);
       if (this.selected !== null) mapLayers.ring(context, this.screenOf(this.selected), SELECTED);
-      const named = new Set(this.selected === null ? this.#labelled : [this.selected, ...this.#labelled]);
-      mapLayers.names(context, this, named, Math.max(this.#mostLabels, 1));
+      mapLayers.names(context, this, this.#labels);
       if (this.data.inKilometres) mapLayers.scaleBar(context, this, this.unitsPerPixel);
     }
 

@@ -1,9 +1,8 @@
-// What is drawn over and under a map: names, rings, the scale bar and the legend.
+// What is drawn over and under a map: names, rings, arrows, the scale bar and the legend.
 "use strict";
 {
   const { element, fractionOf, number } = shocknet;
   const INK = "#1c2430", FONT = "600 12px system-ui, 'Liberation Sans', sans-serif";
-  const LONGEST_LABEL = 28;
 
   function haloText(context, text, x, y) {
     Object.assign(context, { font: FONT, textBaseline: "middle", lineJoin: "round", lineWidth: 3.5, strokeStyle: "white", fillStyle: INK });
@@ -13,24 +12,26 @@
 
   shocknet.mapLayers = {
     // Each name goes beside its node where it covers no other, the first ones first.
-    names(context, map, nodes, most) {
+    names(context, map, { nodes, most, textOf }) {
       context.font = FONT;
-      const visible = [];
+      const { x_range: across, y_range: up } = map.figure;
+      const [left, right, bottom, top] = [across.start, across.end, up.start, up.end];
+      const visible = new Map(map.selected === null ? [] : [[map.selected, map.screenOf(map.selected)]]);
       for (const node of nodes) {
-        const [x, y] = map.screenOf(node);
-        if (x > 0 && x < map.width && y > 8 && y < map.height - 8 && visible.push([node, x, y]) >= most) break;
+        if (visible.size >= most) break;
+        const x = map.data.x[node], y = map.data.y[node];
+        if (x > left && x < right && y > bottom && y < top) visible.set(node, map.screenOf(node));
       }
-      const taken = visible.map(([, x, y]) => [x - 5, x + 5, y]);
-      for (const [node, x, y] of visible) {
-        const name = map.nameOf(node);
-        const text = name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name;
+      const taken = [...visible.values()].map(([x, y]) => [x - 5, x + 5, y]);
+      for (const [node, [x, y]] of visible) {
+        const text = textOf(node);
         const { width } = context.measureText(text);
-        const left = [x + 12, x - 12 - width].find((start) =>
+        const place = [x + 13, x - 13 - width].find((start) =>
           start > 0 && start + width < map.width &&
           !taken.some(([from, to, level]) => Math.abs(level - y) < 13 && start < to && start + width > from));
-        if (left === undefined) continue;
-        taken.push([left, left + width, y]);
-        haloText(context, text, left, y);
+        if (place === undefined) continue;
+        taken.push([place, place + width, y]);
+        haloText(context, text, place, y);
       }
     },
 
@@ -41,6 +42,21 @@
         context.arc(x, y, radius, 0, 2 * Math.PI);
         context.stroke();
       }
+    },
+
+    // It stops short of both nodes, and is left out where they all but touch.
+    arrow(context, [fromX, fromY], [toX, toY], colour, width) {
+      const tip = Math.hypot(toX - fromX, toY - fromY) - 14, head = 5 + 1.5 * width;
+      if (tip < head + 6) return;
+      context.save();
+      context.translate(fromX, fromY);
+      context.rotate(Math.atan2(toY - fromY, toX - fromX));
+      const half = [[6, width / 2], [tip - head, width / 2], [tip - head, head / 2 + 1]];
+      context.beginPath();
+      for (const [x, y] of [...half, [tip, 0], ...half.reverse().map(([x, y]) => [x, -y])]) context.lineTo(x, y);
+      context.fillStyle = colour;
+      context.fill();
+      context.restore();
     },
 
     scaleBar(context, map, kilometresPerPixel) {
