@@ -9,9 +9,10 @@ from cyclopts import App, CycloptsError
 
 from shocknet._version import __version__
 from shocknet.cli import terminal
+from shocknet.cli.interrupt import INTERRUPTED, exit_with
 from shocknet.errors import ShocknetError, ShocknetWarning
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
 
 app = App(
     name="shocknet",
@@ -46,7 +47,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A node's name must not end the run on a terminal that lacks its letters.
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    exit_with(lambda: run(sys.argv[1:]))
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

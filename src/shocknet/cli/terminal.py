@@ -1,5 +1,6 @@
 """Results on standard output; progress, warnings and errors on standard error."""
 
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -85,12 +86,17 @@ def run_options(
             check_result()
             if running.resume:
                 tell("note", f"{folder} has no checkpoint, so the run starts from the beginning.")
-        address = running.scheduler
+        client = None
+        if running.scheduler is not None:
+            # Dask logs tracebacks for the failures that the command reports in a sentence.
+            logging.disable(logging.ERROR)
+            stack.callback(logging.disable, logging.NOTSET)
+            client = stack.enter_context(connected(running.scheduler))
         try:
             yield {
                 "workers": running.workers,
                 "checkpoint": checkpoints,
-                "scheduler": None if address is None else stack.enter_context(connected(address)),
+                "scheduler": client,
                 "progress": stack.enter_context(_progress_bar()),
             }
         except KeyboardInterrupt:

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from itertools import takewhile
+from itertools import islice, takewhile
 from threading import Thread
 from typing import Any
 
@@ -84,15 +84,16 @@ class _Cluster:
         self.running.append(future)
 
     def collect(self) -> list[Tally]:
-        from distributed import wait
-
+        oldest, *later = islice(self.running, MOST_BLOCKS_COLLECTED)
         with _explained(self.client):
-            if not self.running[0].done():
+            if not oldest.done():
                 with suppress(TimeoutError):
-                    wait(self.running[0], POLL_SECONDS)
-            finished = list(takewhile(lambda future: future.done(), self.running))
-            del finished[MOST_BLOCKS_COLLECTED:]
-            tallies = self.client.gather(finished) if finished else []
+                    oldest.exception(POLL_SECONDS)  # waits, and fetches nothing
+            if not oldest.done():
+                return []
+            # A block that failed raises only in its turn, as it does on threads.
+            finished = [oldest, *takewhile(lambda future: future.status == "finished", later)]
+            tallies: list[Tally] = self.client.gather(finished)
         for _ in finished:
             self.running.popleft().release()
         return tallies
@@ -163,7 +164,6 @@ def _explained(client: Any) -> Iterator[None]:
         ) from error
     except Exception as error:
         if isinstance(error, OSError | CancelledError) or client.status != "running":
-            raise ShocknetError(
-                f"The Dask cluster was lost, or cancelled the run ({error}). {_GO_ON}"
-            ) from error
+            message = f"The Dask cluster was lost, or cancelled the run. {_GO_ON}"
+            raise ShocknetError(message) from error
         raise

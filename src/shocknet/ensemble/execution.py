@@ -138,6 +138,9 @@ class _Run:
 
     def resume(self, checkpoint: Checkpoint) -> None:
         self.tallies = saved = checkpoint.read()
+        uncapped = self.margin is not None and self.realizations >= self.margin.most_realizations
+        if uncapped and self._narrow_enough():
+            return
         if saved.whole.realizations > self.realizations:
             raise InputError(
                 f"The checkpoint {checkpoint.path} has {saved.realizations:,} realizations, and "
