@@ -1,33 +1,27 @@
 """The search's jobs. All use the flow estimate, on the same realizations for every candidate."""
 
-import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from threading import Event
 from typing import Any
 
 import numpy as np
 
-from shocknet._arrays import Flags, Floats, Integers
-from shocknet._compiled import compiled
+from shocknet._arrays import Floats, Integers
 from shocknet.ensemble.assessment import estimated_block_size
 from shocknet.ensemble.tally import Tally
 from shocknet.model.mesh import Mesh
-from shocknet.model.orientation import orient_edges
-from shocknet.model.streams import ESTIMATE_NOISE, seed_key, subkey
-from shocknet.predictors.flow import estimate, terrain_of
-from shocknet.predictors.routes import Routes, empty_routes, fill_routes
-from shocknet.predictors.sweep import Flow, Terrain, empty_flow, settle
+from shocknet.model.orientation import orient, orient_edges
+from shocknet.model.streams import realization_key, seed_key
+from shocknet.predictors.flow import estimate, steady_flow
 from shocknet.studies.reinforce import aims
-from shocknet.studies.reinforce.problem import Plan, Problem, Variant
-from shocknet.studies.reinforce.sensitivity import Changes, add_gains, empty_state, soft_overload
+from shocknet.studies.reinforce.problem import Plan, Problem, Variant, digest
+from shocknet.studies.reinforce.sensitivity import add_gains, rules_for, soft_overload
 
 SEARCH_FAMILY = 2
 """The verification draws from family 0, as `assess` does, so the search has never seen it."""
 PAIRED_RATE_TOLERANCE = 3e-4
 """One intervention changes the rate of perturbations by less than the usual tolerance."""
-
-Edges = tuple[Integers, Integers, Flags, Floats, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +41,8 @@ class SearchJob:
 
     @property
     def identity(self) -> dict[str, Any]:
-        own = repr([_plain(getattr(self, name)) for name in self.__match_args__[1:]])
-        return self.problem.identity | {"search": hashlib.sha256(own.encode()).hexdigest()}
+        own = (getattr(self, field.name) for field in fields(self)[1:])
+        return self.problem.identity | {"earlier steps of the search": digest(*own)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,21 +73,26 @@ class ScoreJob(SearchJob):
         return self.problem.variant(self.plan)
 
     def run_block(self, start: int, stop: int, cancel: Event) -> Tally:
-        problem, mesh, rows = self.problem, self.variant.mesh, self.rows
-        start, stop, gains = self.offset + start, self.offset + stop, np.zeros(len(rows))
-        first, second = problem.first[rows], problem.second[rows]
-        _score_range(
-            *_sweep_arguments(mesh, terrain_of(mesh)),
-            self.key,
-            start,
-            aims.thresholds(self.variant, self.unchanged_mean[start:stop]),
-            self.unchanged_mean[start:stop].copy(),
-            self.aim == "overloads",
-            Changes(problem.action[rows], first, second, problem.capacity_factor, self.reach),
-            problem.one_way[rows],
-            empty_state(mesh.node_count),
-            gains,
-        )
+        problem, mesh, rows, ensemble_key = self.problem, self.variant.mesh, self.rows, self.key
+        rules = rules_for(mesh, self.aim == "overloads", problem.capacity_factor, self.reach)
+        action, gains = problem.action[rows], np.zeros(len(rows))
+        edges = (problem.first[rows], problem.second[rows], problem.one_way[rows])
+        means = self.unchanged_mean[self.offset + start : self.offset + stop]
+        for row, threshold in enumerate(aims.thresholds(self.variant, means)):
+            key = realization_key(ensemble_key, self.offset + start + row)
+            orientation = orient(mesh, key)
+            flow = steady_flow(mesh, orientation, key)
+            if self.aim == "highest_loads":
+                # On this scale the sum of fourth powers changes as the loads' 4-norm does.
+                threshold[:] = (4 * ((flow.load**2) ** 2).sum() ** 0.75 * means[row]) ** 0.25
+            add_gains(
+                rules,
+                (mesh.source_weight, mesh.outlet, threshold),
+                (orientation.upstream, orientation.downstream),
+                (flow.load, flow.outflow, flow.injected),
+                (action, *orient_edges(*edges, mesh.potential, mesh.model.jitter, key)),
+                gains,
+            )
         return Tally(stop - start, {"gain": gains})
 
 
@@ -115,14 +114,12 @@ class TrialJob(SearchJob):
 
     def run_block(self, start: int, stop: int, cancel: Event) -> Tally:
         harm, soft_harm = np.zeros((2, len(self.plans), self.count))
-        mean = self.unchanged_mean[self.offset + start : self.offset + stop]
-        loads, structure = np.empty((stop - start, self.problem.mesh.node_count)), None
+        first, end, structure = self.offset + start, self.offset + stop, None
+        mean = self.unchanged_mean[first:end]
         for row, variant in enumerate(self.variants):
             if variant.structure != structure:
-                terrain = terrain_of(variant.mesh)._replace(tolerance=PAIRED_RATE_TOLERANCE)
-                arguments = _sweep_arguments(variant.mesh, terrain)
-                _load_range(*arguments, self.key, self.offset + start, loads)
                 structure = variant.structure
+                loads = _paired_loads(variant.mesh, self.key, first, end)
             harm[row, start:stop] = soft = aims.harm(self.aim, variant, loads, mean)
             if self.aim == "overloads":
                 threshold = np.maximum(aims.thresholds(variant, mean), 1e-30)
@@ -131,69 +128,13 @@ class TrialJob(SearchJob):
         return Tally(stop - start, {"harm": harm, "soft_harm": soft_harm})
 
 
-def _plain(value: Any) -> Any:
-    return value.tobytes() if isinstance(value, np.ndarray) else value
+def _paired_loads(mesh: Mesh, key: np.uint64, start: int, stop: int) -> Floats:
+    if "tolerance" in estimate.__code__.co_varnames:
+        return estimate(mesh, key, start, stop, tolerance=PAIRED_RATE_TOLERANCE).mean_load
+    from shocknet.predictors import flow
 
-
-def _sweep_arguments(mesh: Mesh, terrain: Terrain) -> tuple[Edges, Terrain, Routes, Flow]:
-    edges = (mesh.source, mesh.target, mesh.one_way, mesh.potential, mesh.model.jitter)
-    routes = empty_routes(mesh.node_count, len(mesh.source))
-    return edges, terrain, routes, empty_flow(mesh.node_count)
-
-
-@compiled
-def _sweep(edges: Edges, terrain: Terrain, routes: Routes, flow: Flow, key: np.uint64) -> None:
-    source, target, one_way, potential, jitter = edges
-    upstream, downstream = orient_edges(source, target, one_way, potential, jitter, key)
-    fill_routes(upstream, downstream, routes)
-    settle(terrain, routes, subkey(key, ESTIMATE_NOISE), flow)
-
-
-@compiled
-def _load_range(
-    edges: Edges,
-    terrain: Terrain,
-    routes: Routes,
-    flow: Flow,
-    ensemble_key: np.uint64,
-    start: int,
-    loads: Floats,
-) -> None:
-    for row in range(len(loads)):
-        _sweep(edges, terrain, routes, flow, subkey(ensemble_key, start + row))
-        for node in range(len(flow.load)):
-            loads[row, node] = flow.load[node]
-
-
-@compiled
-def _score_range(
-    edges: Edges,
-    terrain: Terrain,
-    routes: Routes,
-    flow: Flow,
-    ensemble_key: np.uint64,
-    start: int,
-    thresholds: Floats,
-    unchanged_mean: Floats,
-    counts_overloads: bool,
-    changes: Changes,
-    one_way: Flags,
-    state: Floats,
-    gains: Floats,
-) -> None:
-    action, first, second, factor, reach = changes
-    touched = np.empty(len(state), dtype=np.int64)
-    for row in range(len(thresholds)):
-        key, threshold = subkey(ensemble_key, start + row), thresholds[row]
-        _sweep(edges, terrain, routes, flow, key)
-        if not counts_overloads:
-            # On this scale the sum of fourth powers changes as the loads' 4-norm does.
-            total = 0.0
-            for load in flow.load:
-                total += load**4
-            threshold[:] = (4 * total**0.75 * unchanged_mean[row]) ** 0.25
-        upstream, downstream = orient_edges(first, second, one_way, edges[3], edges[4], key)
-        oriented = Changes(action, upstream, downstream, factor, reach)
-        add_gains(
-            terrain, routes, flow, threshold, counts_overloads, oriented, state, touched, gains
-        )
+    usual, flow.RATE_TOLERANCE = flow.RATE_TOLERANCE, PAIRED_RATE_TOLERANCE
+    try:
+        return estimate(mesh, key, start, stop).mean_load
+    finally:
+        flow.RATE_TOLERANCE = usual

@@ -5,9 +5,8 @@ from scipy.spatial import KDTree
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.formats import geometry
-from shocknet.model.orientation import Orientation
 from shocknet.network.network import Network
-from shocknet.predictors.routes import find_routes
+from shocknet.studies.reinforce.downstream import list_downstream
 
 PARTNERS = 3
 NEAREST_SEARCHED = 16
@@ -32,8 +31,7 @@ def nearby_pairs(network: Network) -> tuple[Integers, Integers, Floats]:
     first, second = first[kept], second[kept]
     if network.one_way.all():
         # One order for all pairs, so that no set of new edges can close a loop.
-        upwards = Orientation(network.target, network.source)
-        height = np.argsort(find_routes(network.node_count, upwards).order[: network.node_count])
+        height = _edges_to_mouth(network) * network.node_count + np.arange(network.node_count)
         uphill = height[first] < height[second]
         first, second = np.where(uphill, second, first), np.where(uphill, first, second)
     return first, second, length[kept]
@@ -55,6 +53,15 @@ def pair_code(first: Integers, second: Integers) -> Integers:
 
 def are_joined(network: Network, first: Integers, second: Integers) -> Flags:
     return np.isin(pair_code(first, second), pair_code(network.source, network.target))
+
+
+def _edges_to_mouth(network: Network) -> Integers:
+    """Along the longest way, so that it falls along every edge that is not in a loop."""
+    below = list_downstream(network.node_count, np.array(network.source), np.array(network.target))
+    count = np.zeros(network.node_count, dtype=np.int64)
+    for node in below.order:
+        count[node] = count[below.fed[below.first[node] : below.first[node + 1]]].max(initial=0) + 1
+    return count
 
 
 def _points(network: Network) -> Floats:

@@ -41,8 +41,9 @@ class Problem:
 
     mesh: Mesh
     fingerprint: str
-    """Of the network and the candidates."""
+    """Of the network."""
     seed: int
+    search_realizations: int
     budget: float
     capacity_factor: float
     action: Integers
@@ -59,19 +60,23 @@ class Problem:
         cls, network: Network, mesh: Mesh, candidates: pd.DataFrame, **settings: Any
     ) -> "Problem":
         columns = {str(name): np.array(column) for name, column in candidates.items()}
-        digest = hashlib.sha256(network.fingerprint.encode())
-        digest.update(np.nan_to_num(candidates.to_numpy(dtype="<f8"), nan=-1).tobytes())
         ends = (columns[name] for name in ("first", "second", "length", "one_way"))
         with_all = _with_edges(network, np.ones(network.edge_count, dtype=bool), *ends)
         # Only the lengths matter here, and a node need not have a potential.
         with_all = replace(with_all, nodes=network.nodes[[]])
         cells = build_mesh(with_all, replace(mesh.model, jitter=0)).cells[network.edge_count :]
-        return cls(mesh, digest.hexdigest(), **settings, **columns, cells=cells)
+        return cls(mesh, network.fingerprint, **settings, **columns, cells=cells)
 
-    @property
+    @cached_property
     def identity(self) -> dict[str, Any]:
-        settings = {"seed": self.seed, "budget": self.budget, "factor": self.capacity_factor}
-        return {"network": self.fingerprint, **settings, **asdict(self.mesh.model)}
+        columns = (self.action, self.first, self.second, self.one_way, self.cost, self.cells)
+        settings = ("seed", "search_realizations", "budget", "capacity_factor")
+        return {
+            "network": self.fingerprint,
+            "action or candidates": digest(*columns),
+            **{name: getattr(self, name) for name in settings},
+            **asdict(self.mesh.model),
+        }
 
     def spent(self, plan: Sequence[int]) -> float:
         return float(self.cost[list(plan)].sum())
@@ -120,6 +125,11 @@ class Problem:
             return True
         return self._pieces(self._kept_edges([*plan, row])) == self._whole
 
+    @property
+    def removable(self) -> int:
+        """No more edges than this can be removed: a forest would be left."""
+        return len(self.mesh.source) - self.mesh.node_count + self._whole[-1]
+
     @cached_property
     def _whole(self) -> tuple[int, ...]:
         return self._pieces(self._kept_edges([]))
@@ -145,6 +155,12 @@ class Problem:
         outlet = self.mesh.outlet.copy()
         outlet[self.first[self._steps(plan, OUTLET)]] = True
         return outlet
+
+
+def digest(*values: Any) -> str:
+    """A hash of arrays and plain values, for a job's identity."""
+    plain = [value.tobytes() if isinstance(value, np.ndarray) else value for value in values]
+    return hashlib.sha256(repr(plain).encode()).hexdigest()
 
 
 def _with_edges(network: Network, kept: Flags, *added: NDArray[Any]) -> Network:

@@ -6,7 +6,6 @@ with whole sweeps on realizations that had no part in choosing them.
 """
 
 import math
-from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -22,7 +21,7 @@ SCREENING_PARTS = 4
 """A screening takes one part of the realizations, and the next step the next part."""
 SHORTLIST, REACH = 64, 24
 FINALIST_WORK, MOST_FINALISTS = 2500, 12
-"""Finalists times nodes and edges. First order is rough on a small network, but sweeps are cheap."""
+"""Finalists times nodes and edges. On a small network scores are rough, but sweeps are cheap."""
 FAILED_TRIALS = 3
 
 
@@ -34,46 +33,45 @@ class Trial(NamedTuple):
     soft_harm: Floats
 
 
-class Found(NamedTuple):
-    plan: Plan
-    harm: Floats
-    """Estimated: before the first step, and after each."""
+Path = list[Trial]
+"""The unchanged network, and then a plan after each of its steps."""
 
 
-def search(problem: Problem, aim: Aim, realizations: int, execution: Execution) -> Found:
-    total = realizations + _trial_count(realizations)
-    means = execution.run(UnchangedJob(problem, 0, total), total, "search: thresholds")
-    run = _Search(problem, aim, realizations, execution, means.sums["unchanged_mean"])
-    unchanged = run.try_plans([()], "search: unchanged")
-    paths = [run.climb(unchanged, "search", per_cost=True)]
-    if len(np.unique(problem.cost)) > 1:
-        # By gain per cost alone, one cheap step can shut out a dear one that is worth far more.
-        paths.append(run.climb(unchanged, "search by gain", per_cost=False))
-    path = min(paths, key=lambda path: (path[-1].harm.mean(), path[-1].soft_harm.mean()))
-    harm = np.array([trial.harm.mean() for trial in path])
-    # The last steps may only have eased loads that were no overloads, or that still are.
-    steps = int(np.flatnonzero(np.diff(harm, prepend=np.inf))[-1]) if harm[0] else len(path) - 1
-    return Found(path[steps].plan, harm[: steps + 1])
+class Search:
+    def __init__(self, problem: Problem, aim: Aim, execution: Execution) -> None:
+        self.problem, self.aim, self.execution = problem, aim, execution
+        self.realizations = problem.search_realizations
+        self.trial_realizations = max(self.realizations // 2, 2)
+        total = self.realizations + self.trial_realizations
+        tally = execution.run(UnchangedJob(problem, 0, total), total, "search: thresholds")
+        self.unchanged_mean = tally.sums["unchanged_mean"]
+        self.unchanged = self._try([()], "search: unchanged")[0]
 
+    def best_path(self) -> Path:
+        cost = self.problem.cost
+        path = self._climb(np.maximum(cost / self.problem.budget, ROUNDING), "search")
+        if len(np.unique(cost)) > 1:
+            # By gain per cost alone, one cheap step can shut out a dear one that is worth more.
+            other = self._climb(np.ones(len(cost)), "search by gain")
+            path = min(path, other, key=lambda path: path[-1].soft_harm.mean())
+        return _without_idle_end(path)
 
-def _trial_count(realizations: int) -> int:
-    return max(realizations // 2, 2)
+    def best_of(self, plans: list[Plan], name: str) -> Trial:
+        return min(self._try(plans, f"search: {name}"), key=lambda trial: trial.soft_harm.mean())
 
+    def or_better(self, path: Path, rivals: list[Trial]) -> Path:
+        """Steps that help only together can escape the search, and be found by a simple rule."""
+        gain = _sure_gain(path[-1], rivals, 2)
+        if not gain.any():
+            return path
+        plan = rivals[int(gain.argmax())].plan
+        starts = [plan[:count] for count in range(len(plan) + 1)]
+        other = _without_idle_end(self._try(starts, "search: best baseline"))
+        return other if other[-1].harm.mean() < path[-1].harm.mean() else path
 
-@dataclass(frozen=True)
-class _Search:
-    problem: Problem
-    aim: Aim
-    realizations: int
-    execution: Execution
-    unchanged_mean: Floats
-
-    def climb(self, start: list[Trial], name: str, *, per_cost: bool) -> list[Trial]:
-        """The trials of `start`, and of each further step that helps."""
-        problem, path = self.problem, list(start)
-        price = np.ones(len(problem.cost))
-        if per_cost:
-            price = np.maximum(problem.cost / problem.budget, ROUNDING)
+    def _climb(self, price: Floats, name: str) -> Path:
+        """Take the best gain for its price, as long as one helps and the budget allows."""
+        problem, path = self.problem, [self.unchanged]
         available, shortlist = np.ones(len(price), dtype=bool), np.empty(0, dtype=np.int64)
         while True:
             plan, stage = path[-1].plan, f"{name}, step {len(path)}"
@@ -85,61 +83,61 @@ class _Search:
                 return path
             path.append(step)
 
-    def try_plans(self, plans: list[Plan], stage: str) -> list[Trial]:
-        count, means = _trial_count(self.realizations), self.unchanged_mean
-        job = TrialJob(self.problem, self.realizations, self.aim, means, tuple(plans), count)
-        sums = self.execution.run(job, count, stage).sums
-        return list(map(Trial, plans, sums["harm"], sums["soft_harm"]))
-
     def _shortlist(
         self, plan: Plan, available: Flags, price: Floats, earlier: Integers, stage: str
     ) -> Integers:
         """The most promising candidates that the plan allows, best first."""
-        rows = np.flatnonzero(available)
-        if len(rows) > SHORTLIST:
-            count = max(self.realizations // SCREENING_PARTS, 1)
-            offset = len(plan) % SCREENING_PARTS * count % self.realizations
-            rows = self._ranked(plan, rows, price, 0, offset, count, f"{stage}: screen")
-            # Screening is noisy, so the best of the step before stay in any case.
-            rows = np.append(earlier[available[earlier]][: SHORTLIST // 3], rows)
+
+        def ranked(rows: Integers, reach: int, offset: int, count: int, name: str) -> Integers:
+            job = ScoreJob(self.problem, offset, self.aim, self.unchanged_mean, plan, rows, reach)
+            gain = self.execution.run(job, count, f"{stage}: {name}").sums["gain"]
+            return rows[np.argsort(-gain / price[rows], kind="stable")]
 
         def allowed(row: int) -> bool:
             available[row] = self.problem.allows(plan, row)
             return bool(available[row])
 
+        rows = np.flatnonzero(available)
+        if len(rows) > SHORTLIST:
+            count = max(self.realizations // SCREENING_PARTS, 1)
+            offset = len(plan) % SCREENING_PARTS * count % self.realizations
+            # Screening is noisy, so the best of the step before stay in any case.
+            kept = earlier[available[earlier]][: SHORTLIST // 3]
+            rows = np.append(kept, ranked(rows, 0, offset, count, "screen"))
         rows = np.fromiter(islice(filter(allowed, dict.fromkeys(rows)), SHORTLIST), np.int64)
-        if len(rows) < 2:
-            return rows
-        return self._ranked(plan, rows, price, REACH, 0, self.realizations, f"{stage}: shortlist")
-
-    def _ranked(
-        self,
-        plan: Plan,
-        rows: Integers,
-        price: Floats,
-        reach: int,
-        offset: int,
-        count: int,
-        stage: str,
-    ) -> Integers:
-        job = ScoreJob(self.problem, offset, self.aim, self.unchanged_mean, plan, rows, reach)
-        gain = self.execution.run(job, count, stage).sums["gain"]
-        return rows[np.argsort(-gain / price[rows], kind="stable")]
+        return ranked(rows, REACH, 0, self.realizations, "shortlist") if len(rows) > 1 else rows
 
     def _next_step(
         self, now: Trial, shortlist: Integers, available: Flags, price: Floats, stage: str
     ) -> Trial | None:
         mesh = self.problem.mesh
-        size = FINALIST_WORK // (mesh.node_count + len(mesh.source))
-        size = min(max(size, 1), MOST_FINALISTS)
+        size = min(max(FINALIST_WORK // (mesh.node_count + len(mesh.source)), 1), MOST_FINALISTS)
         for number, start in enumerate(range(0, len(shortlist), size)[:FAILED_TRIALS], 1):
             finalists = shortlist[start : start + size]
             plans = [(*now.plan, int(row)) for row in finalists]
-            trials = self.try_plans(plans, f"{stage}: trial {number}")
-            gains = now.soft_harm - np.array([trial.soft_harm for trial in trials])
-            gain, error = gains.mean(axis=1), gains.std(axis=1, ddof=1) / math.sqrt(gains.shape[1])
-            helps = gain > error + ROUNDING * now.soft_harm.mean()
-            if helps.any():
-                return trials[int(np.argmax(helps * gain / price[finalists]))]
+            trials = self._try(plans, f"{stage}: trial {number}")
+            if (gain := _sure_gain(now, trials, 1)).any():
+                return trials[int(np.argmax(gain / price[finalists]))]
             available[finalists] = False
         return None
+
+    def _try(self, plans: list[Plan], stage: str) -> list[Trial]:
+        count, means = self.trial_realizations, self.unchanged_mean
+        job = TrialJob(self.problem, self.realizations, self.aim, means, tuple(plans), count)
+        sums = self.execution.run(job, count, stage).sums
+        return list(map(Trial, plans, sums["harm"], sums["soft_harm"]))
+
+
+def _sure_gain(now: Trial, trials: list[Trial], standard_errors: float) -> Floats:
+    """Each trial's gain, or 0 where that is within so many standard errors of none."""
+    gains = now.soft_harm - np.array([trial.soft_harm for trial in trials])
+    gain, error = gains.mean(axis=1), gains.std(axis=1, ddof=1) / math.sqrt(gains.shape[1])
+    return gain * (gain > standard_errors * error + ROUNDING * now.soft_harm.mean())
+
+
+def _without_idle_end(path: Path) -> Path:
+    """The last steps may only have eased loads that were no overloads, or that still are."""
+    harm = np.array([trial.harm.mean() for trial in path])
+    if not harm[0]:  # the estimate misses the overloads that simulation found, and cannot judge
+        return path
+    return path[: np.flatnonzero(np.diff(harm, prepend=np.inf))[-1] + 1]

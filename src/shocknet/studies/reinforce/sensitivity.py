@@ -11,39 +11,41 @@ from typing import NamedTuple
 import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
-from shocknet._compiled import compiled_in_place, inlined_in_place
-from shocknet.predictors.routes import Routes
-from shocknet.predictors.sweep import Flow, Terrain
+from shocknet._compiled import compiled, inlined_in_place
+from shocknet.model.mesh import Mesh
+from shocknet.predictors.flow_range import expected_burn_in
 from shocknet.studies.reinforce.actions import ADD_EDGE, CAPACITY, OUTLET, REMOVE_EDGE
+from shocknet.studies.reinforce.downstream import Downstream, list_downstream
 
 # The columns of a node's state. BALANCED_* are what `_balance` gives before any change.
-ARRIVING, RATE, EXITS, PLACE, THRESHOLD, LOAD, RISK, BALANCED_LOAD = range(8)
+ARRIVING, RATE, EXITS, HEIGHT, THRESHOLD, LOAD, RISK, BALANCED_LOAD = range(8)
 BALANCED_OUTFLOW, BALANCED_DRAWABLE, WORTH, PASSED, OWN_WORTH, PENDING, STATUS = range(8, 15)
 UNTOUCHED, WAITING, FOLLOWED = range(3)
 LOOP_ROUNDS = 30
 TINY = 1e-30
 
 
-class Constants(NamedTuple):
-    pulse_length: float
-    decay: float
-    sink_gain: float
+class Rules(NamedTuple):
+    """Rates are per interval."""
+
     counts_overloads: bool
-
-
-class Changes(NamedTuple):
-    """Candidates in one realization. A node's own change has that node at both ends."""
-
-    action: Integers
-    upstream: Integers
-    downstream: Integers
     capacity_factor: float
     reach: int
     """How many nodes below a change are followed one by one."""
+    open_outlets: bool
+    concurrent: float
+    pulse_length: float
+    decay: float
+    sink_gain: float
+    """A closed sink's load for a unit inflow."""
 
 
-def empty_state(node_count: int) -> Floats:
-    return np.zeros((node_count, STATUS + 1))
+def rules_for(mesh: Mesh, counts_overloads: bool, capacity_factor: float, reach: int) -> Rules:
+    model = mesh.model
+    decay = max(-math.log1p(-model.dissipation), 1e-12)
+    sink_gain = -math.expm1(-decay * (expected_burn_in(model) + model.window / 2)) / decay
+    of_model = (model.outlets == "open", float(model.concurrent or 1), model.pulse_length)
+    return Rules(counts_overloads, capacity_factor, reach, *of_model, decay, sink_gain)
 
 
 def soft_overload(ratio: Floats) -> Floats:
@@ -54,55 +56,56 @@ def soft_overload(ratio: Floats) -> Floats:
     return power / (1 + power)
 
 
-@compiled_in_place
+@compiled
 def add_gains(
-    terrain: Terrain,
-    routes: Routes,
-    flow: Flow,
-    threshold: Floats,
-    counts_overloads: bool,
-    changes: Changes,
-    state: Floats,
-    touched: Integers,
+    rules: Rules,
+    nodes: tuple[Floats, Flags, Floats],
+    orientation: tuple[Integers, Integers],
+    flow: tuple[Floats, Floats, Floats],
+    candidates: tuple[Integers, Integers, Integers],
     gains: Floats,
 ) -> None:
-    """Add each candidate's gain in this realization to `gains`."""
-    constants = Constants(terrain.pulse_length, terrain.decay, terrain.sink_gain, counts_overloads)
-    weight, outlet, first = terrain.source_weight, terrain.outlet, routes.first
-    _describe_nodes(terrain, routes, flow, constants, threshold, state)
-    _find_worth(routes, state)
+    """Add each candidate's gain in one realization to `gains`.
+
+    `nodes` holds source weight, outlet and threshold; `flow` load, outflow and injected mass; and
+    `candidates` the action and the upstream and downstream end, which are one for a node.
+    """
+    weight, outlet, _ = nodes
+    below = list_downstream(len(weight), orientation[0], orientation[1])
+    state, touched = np.zeros((len(weight), STATUS + 1)), np.empty(len(weight), np.int64)
+    _describe_nodes(rules, nodes, below, flow, state)
+    _find_worth(below, state)
 
     # A full sink is never perturbed, so that all other nodes are perturbed more often.
     at_stake = drawable = 0.0
     for node in range(len(state)):
-        at_stake += state[node, WORTH] * flow.injected[node]
+        at_stake += state[node, WORTH] * flow[2][node]
         drawable += state[node, BALANCED_DRAWABLE] * weight[node]
-    dilution = at_stake / drawable if drawable > terrain.concurrent else 0.0
+    dilution = at_stake / drawable if drawable > rules.concurrent else 0.0
 
     for row in range(len(gains)):
-        action, node = changes.action[row], changes.upstream[row]
+        action, node = candidates[0][row], candidates[1][row]
         if action == CAPACITY:
-            ratio = state[node, LOAD] / state[node, THRESHOLD] / changes.capacity_factor
-            gains[row] += state[node, RISK] - _risk(ratio, counts_overloads)
+            ratio = state[node, LOAD] / state[node, THRESHOLD] / rules.capacity_factor
+            gains[row] += state[node, RISK] - _risk(rules, ratio)
             continue
-        added = np.int64(action == ADD_EDGE) - np.int64(action == REMOVE_EDGE)
-        edges = np.int64(first[node + 1] - first[node]) + added
-        exits = edges + _leaves(outlet, terrain.open_outlets, node, edges, action == OUTLET)
-        ends = (np.int64(node), np.int64(changes.downstream[row]))
-        change = (added, float(exits), changes.reach)
-        gains[row] -= _follow(routes, constants, weight, dilution, ends, change, state, touched)
+        added = int(action == ADD_EDGE) - int(action == REMOVE_EDGE)
+        edges = below.first[node + 1] - below.first[node] + added
+        exits = _exits(rules, edges, outlet[node] | (action == OUTLET))
+        change = (int(node), int(candidates[2][row]), added, exits)
+        gains[row] -= _follow(rules, below, weight, dilution, change, state, touched)
 
 
 @inlined_in_place
-def _leaves(outlet: Flags, open_outlets: bool, node: int, edges: int, relieved: bool) -> int:
-    return int(outlet[node] | relieved | (open_outlets & (edges == 0)))
+def _exits(rules: Rules, edges: int, outlet: bool) -> float:
+    return float(edges + (outlet | (rules.open_outlets & (edges == 0))))
 
 
 @inlined_in_place
-def _risk(ratio: float, counts_overloads: bool) -> float:
+def _risk(rules: Rules, ratio: float) -> float:
     """A node's share of the harm. The fourth power stands in for the highest loads."""
     power = min(ratio, 1e3) ** 4
-    if not counts_overloads:
+    if not rules.counts_overloads:
         return power
     power = power**4
     return power / (1 + power)
@@ -110,32 +113,31 @@ def _risk(ratio: float, counts_overloads: bool) -> float:
 
 @inlined_in_place
 def _balance(
-    constants: Constants, arriving: float, rate: float, exits: float
+    rules: Rules, arriving: float, rate: float, exits: float
 ) -> tuple[float, float, float]:
     """A node's load, its outflow by exit, and the share of time that it can be perturbed.
 
     This is the flow estimate's balance for an even stream. Only its changes are used.
     """
     if exits == 0:
-        fed, pull = arriving * constants.sink_gain, rate * constants.sink_gain
+        fed, pull = arriving * rules.sink_gain, rate * rules.sink_gain
         return fed + max(1 - fed, 0.0) * pull / (1 + pull), 0.0, 1 / (1 + fed**4)
-    drain, supply, loss = exits * constants.pulse_length / 2, arriving + rate, constants.decay
-    loss += rate
-    level = 2 * supply / (loss + math.sqrt(loss * loss + 4 * drain * supply) + TINY)
-    return level + rate, (rate + level * level) * constants.pulse_length / 2, 1.0
+    drain, supply, loss = exits * rules.pulse_length / 2, arriving + rate, rules.decay + rate
+    level = 2 * supply / (loss + math.sqrt(loss * loss + 4 * drain * supply))
+    return level + rate, (rate + level * level) * rules.pulse_length / 2, 1.0
 
 
 @inlined_in_place
 def _respond(
-    constants: Constants, state: Floats, node: int, extra: float, exits: float
+    rules: Rules, state: Floats, node: int, extra: float, exits: float
 ) -> tuple[float, float, float]:
     """How `extra` mass and these exits change a node's risk, outflow by exit and drawable share."""
     arriving = max(state[node, ARRIVING] + extra, 0.0)
-    load, outflow, drawable = _balance(constants, arriving, state[node, RATE], exits)
+    load, outflow, drawable = _balance(rules, arriving, state[node, RATE], exits)
     if (exits == 0) == (state[node, EXITS] == 0):
         load *= (state[node, LOAD] + TINY) / (state[node, BALANCED_LOAD] + TINY)
     return (
-        _risk(load / state[node, THRESHOLD], constants.counts_overloads) - state[node, RISK],
+        _risk(rules, load / state[node, THRESHOLD]) - state[node, RISK],
         outflow - state[node, BALANCED_OUTFLOW],
         drawable - state[node, BALANCED_DRAWABLE],
     )
@@ -143,92 +145,81 @@ def _respond(
 
 @inlined_in_place
 def _describe_nodes(
-    terrain: Terrain,
-    routes: Routes,
-    flow: Flow,
-    constants: Constants,
-    threshold: Floats,
+    rules: Rules,
+    nodes: tuple[Floats, Flags, Floats],
+    below: Downstream,
+    flow: tuple[Floats, Floats, Floats],
     state: Floats,
 ) -> None:
-    first, weight, passing = routes.first, terrain.source_weight, 0.0
+    (weight, outlet, threshold), (loads, outflow, injected), drawable = nodes, flow, TINY
     for node in range(len(state)):
-        edges = np.int64(first[node + 1] - first[node])
-        exits = edges + _leaves(terrain.outlet, terrain.open_outlets, node, edges, False)
-        state[node, EXITS], state[node, ARRIVING], state[node, WORTH] = exits, 0.0, 0.0
-        state[routes.order[node], PLACE] = node
-        passing += weight[node] * ((exits > 0) | (flow.load[node] < 1))
+        state[node, EXITS] = _exits(rules, below.first[node + 1] - below.first[node], outlet[node])
+        state[below.order[node], HEIGHT] = node
+        drawable += weight[node] * ((state[node, EXITS] > 0) | (loads[node] < 1))
+        for slot in range(below.first[node], below.first[node + 1]):
+            state[below.fed[slot], ARRIVING] += outflow[node]
     for node in range(len(state)):
-        for slot in range(first[node], first[node + 1]):
-            state[routes.downstream[slot], ARRIVING] += flow.outflow[node]
-    for node in range(len(state)):
-        load, arriving, exits = flow.load[node], state[node, ARRIVING], state[node, EXITS]
-        rate = min(terrain.concurrent * weight[node] / (passing + TINY), 0.5)
+        load, arriving, exits = loads[node], state[node, ARRIVING], state[node, EXITS]
+        rate = min(rules.concurrent * weight[node] / drawable, 0.5)
         if exits > 0 and load < 1:
             # What the node injected tells how often it was drawn in this realization.
-            rate = max(flow.injected[node], 0.0) / (1 - load + exits * constants.pulse_length / 2)
+            rate = max(injected[node], 0.0) / (1 - load + exits * rules.pulse_length / 2)
         state[node, RATE], state[node, LOAD] = rate, load
         state[node, THRESHOLD] = max(threshold[node], TINY)
-        state[node, RISK] = _risk(load / state[node, THRESHOLD], constants.counts_overloads)
-        balanced = _balance(constants, arriving, rate, exits)
+        state[node, RISK] = _risk(rules, load / state[node, THRESHOLD])
+        balanced = _balance(rules, arriving, rate, exits)
         state[node, BALANCED_LOAD], state[node, BALANCED_OUTFLOW] = balanced[:2]
         state[node, BALANCED_DRAWABLE] = balanced[2]
         nudge = (arriving + rate) / 100 + TINY
-        risk, outflow, _ = _respond(constants, state, node, nudge, exits)
-        state[node, OWN_WORTH], state[node, PASSED] = risk / nudge, outflow / nudge
+        risk, passed, _ = _respond(rules, state, node, nudge, exits)
+        state[node, OWN_WORTH], state[node, PASSED] = risk / nudge, passed / nudge
 
 
 @inlined_in_place
-def _find_worth(routes: Routes, state: Floats) -> None:
-    """What a unit of mass arriving at each node adds to the harm, there and below."""
-    stop = len(state)
-    while stop:
-        start = stop - 1
-        while start and routes.end[start - 1] == stop:
-            start -= 1
-        for _ in range(LOOP_ROUNDS if stop - start > 1 else 1):
-            for place in range(stop - 1, start - 1, -1):
-                node, below = routes.order[place], 0.0
-                for slot in range(routes.first[node], routes.first[node + 1]):
-                    below += state[routes.downstream[slot], WORTH]
-                state[node, WORTH] = state[node, OWN_WORTH] + state[node, PASSED] * below
-        stop = start
+def _find_worth(below: Downstream, state: Floats) -> None:
+    """What a unit of mass arriving at each node adds to the harm, there and further down."""
+    for _ in range(LOOP_ROUNDS if below.has_loop else 1):
+        for height in range(len(state)):
+            node, further = below.order[height], 0.0
+            for slot in range(below.first[node], below.first[node + 1]):
+                further += state[below.fed[slot], WORTH]
+            state[node, WORTH] = state[node, OWN_WORTH] + state[node, PASSED] * further
 
 
 @inlined_in_place
 def _follow(
-    routes: Routes,
-    constants: Constants,
+    rules: Rules,
+    below: Downstream,
     weight: Floats,
     dilution: float,
-    ends: tuple[int, int],
-    change: tuple[int, float, int],
+    change: tuple[int, int, int, float],
     state: Floats,
     touched: Integers,
 ) -> float:
-    """The harm added by giving a node `exits`, and `added` (−1, 0 or 1) edges to another."""
-    (node, other), (added, exits, reach) = ends, change
+    """The harm that comes of giving `node` `added` (−1, 0 or 1) edges to `other`, and `exits`."""
+    node, other, added, exits = change
     count, harm = _send(state, touched, 0, node, 0.0), 0.0
-    for step in range(reach + 1):
-        risk, outflow, drawable = _respond(constants, state, node, state[node, PENDING], exits)
+    for step in range(rules.reach + 1):
+        risk, outflow, drawable = _respond(rules, state, node, state[node, PENDING], exits)
         harm += risk - dilution * drawable * weight[node]
         state[node, PENDING], state[node, STATUS] = 0.0, FOLLOWED
-        for slot in range(routes.first[node], routes.first[node + 1]):
-            count = _send(state, touched, count, np.int64(routes.downstream[slot]), outflow)
+        for slot in range(below.first[node], below.first[node + 1]):
+            count = _send(state, touched, count, below.fed[slot], outflow)
         if step == 0 and added:
             sent = added * (state[node, BALANCED_OUTFLOW] + outflow)
             count = _send(state, touched, count, other, sent)
-        place = math.inf
-        for index in range(count if step < reach else 0):
+        height = -1.0
+        for index in range(count if step < rules.reach else 0):
             fed = touched[index]
-            if state[fed, STATUS] == WAITING and state[fed, EXITS] and state[fed, PLACE] < place:
-                node, place = fed, state[fed, PLACE]
-        if place == math.inf:
+            if state[fed, STATUS] == WAITING and state[fed, EXITS] and state[fed, HEIGHT] > height:
+                node, height = fed, state[fed, HEIGHT]
+        if height < 0:
             break
         exits = state[node, EXITS]
     for index in range(count):
         node = touched[index]
         if state[node, STATUS] == WAITING and state[node, EXITS] == 0:
-            risk, _, drawable = _respond(constants, state, node, state[node, PENDING], 0.0)
+            risk, _, drawable = _respond(rules, state, node, state[node, PENDING], 0.0)
             harm += risk - dilution * drawable * weight[node]
         else:
             harm += state[node, WORTH] * state[node, PENDING]

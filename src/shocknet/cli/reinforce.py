@@ -1,0 +1,87 @@
+"""shocknet reinforce"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+import shocknet as sn
+from shocknet.cli import options, terminal
+from shocknet.errors import InputError
+from shocknet.model.parameters import Precision
+from shocknet.studies.reinforce.actions import Action
+
+if TYPE_CHECKING:
+    from shocknet.api.reinforce import Reinforcement
+
+STEPS_SHOWN = 25
+
+
+def reinforce(
+    network: options.NetworkArgument,
+    /,
+    *,
+    budget: float,
+    out: options.OutFlag = Path("out"),
+    overwrite: options.OverwriteFlag = False,
+    action: Annotated[list[Action] | None, Parameter(negative="")] = None,
+    candidates: Path | None = None,
+    capacity_factor: float = 1.5,
+    realizations: int = 500,
+    search_realizations: int = 4000,
+    seed: options.SeedFlag = 0,
+    precision: Precision = "float32",
+    running: options.RunningFlags = options.DEFAULT_RUNNING,
+    model: options.ModelFlags = options.DEFAULT_MODEL,
+    reading: options.ReadFlags = options.DEFAULT_READING,
+) -> None:
+    """Choose the interventions that best lower overloads, and verify them by simulation.
+
+    Args:
+        budget: The number of interventions, or a sum of money if there is a cost column.
+        action: What may be done. Repeat the flag to allow several. By default all four.
+        candidates: A table of the only places to consider: a column node, or source and target,
+            and optionally action, cost, length and one_way.
+        capacity_factor: By how much the action capacity raises a node's threshold.
+        realizations: How many to simulate, to verify the plan and the baselines.
+        search_realizations: How many other ones the search estimates.
+        precision: The engine's floating-point type.
+    """
+    net = sn.read(network, **reading.given())
+    kind = sn.Reinforcement
+    written = (*(f"{name}.csv" for name in kind.csv_tables), *kind.other_files)
+    if candidates and candidates.resolve() in [(out / name).resolve() for name in written]:
+        raise InputError(f"{candidates} is an input of this run. Choose another folder.")
+    with terminal.run_options(running, out, kind, net, overwrite=overwrite) as run_options:
+        result = sn.reinforce(
+            net,
+            model,
+            budget=budget,
+            action=action,
+            candidates=candidates,
+            capacity_factor=capacity_factor,
+            realizations=realizations,
+            search_realizations=search_realizations,
+            seed=seed,
+            precision=precision,
+            **run_options,
+        )
+        result.save(out, overwrite=True)
+    _show(result)
+    terminal.finish(result, out)
+
+
+def _show(result: "Reinforcement") -> None:
+    from shocknet.report.reinforce_tables import comparison_rows, step_rows
+
+    steps = step_rows(result.plan)
+    shown = steps if len(steps) <= STEPS_SHOWN else [*steps[: STEPS_SHOWN - 1], steps[-1]]
+    if shown:
+        headers = ("step", "action", "where", "gain so far", "95% interval", "injected")
+        cells = ("step", "action", "where", "gain", "interval", "injected")
+        terminal.show_table(headers, ([row[cell] for cell in cells] for row in shown), headers[1:3])
+    headers = ("budget spent", "cost", "after", "gain", "95% interval", "injected")
+    cells = ("strategy", "cost", "after", "gain", "interval", "injected")
+    rows = ([row[cell] for cell in cells] for row in comparison_rows(result.comparison))
+    terminal.show_table(headers, rows, headers[:1])
+    terminal.out.print(terminal.printable(result.run["summary"]), soft_wrap=True)

@@ -1,0 +1,120 @@
+"""What the verification says of a plan, in words."""
+
+from typing import Literal
+
+import pandas as pd
+
+from shocknet.ensemble.tally import Tally
+from shocknet.errors import InputError
+from shocknet.model.mesh import Mesh
+from shocknet.predictors.flow_range import check_range
+from shocknet.studies.reinforce.aims import Aim
+from shocknet.studies.reinforce.problem import Plan, Problem
+from shocknet.studies.reinforce.verification import PILOTS
+
+Verdict = Literal["helps", "unconfirmed", "none"]
+
+QUANTITY = {"overloads": "the expected overloads", "highest_loads": "the highest loads"}
+NOTABLE_INJECTION = 0.001
+
+
+def judge(plan: pd.Series) -> Verdict:
+    """`plan` is the plan's row of the comparison."""
+    if plan["gain_low"] > 0:
+        return "helps"
+    return "unconfirmed" if plan["gain"] > 0 else "none"
+
+
+def summary(verdict: Verdict, aim: Aim, plan: pd.Series, candidates: int) -> str:
+    """`plan` is as it was verified, whether it is recommended or not."""
+    count, quantity = int(plan["interventions"]), QUANTITY[aim]
+    if not candidates:
+        return "No action is recommended: none of those asked for can help on this network."
+    if not count:
+        return (
+            f"No action is recommended: the search found none among {candidates:,} "
+            f"candidate{'s' * (candidates > 1)} that lowers {quantity}."
+        )
+    steps = f"{count:,} intervention{'s' * (count > 1)}"
+    change = f"from {plan['before']:.4g} to {plan['after']:.4g}"
+    change += " times the mean load" * (aim == "highest_loads")
+    interval = f"95% interval {plan['gain_low']:.3g} to {plan['gain_high']:.3g}"
+    if verdict == "none":
+        return (
+            f"No action is recommended: the best plan found, with {steps}, gained nothing in "
+            f"simulation. It took {quantity} {change} ({interval} for the gain)."
+        )
+    gain = f"a gain of {plan['gain']:.3g}, or {plan['gain'] / plan['before']:.1%} ({interval})"
+    if verdict == "unconfirmed":
+        return (
+            f"No action is recommended yet: the plan's {steps} showed {gain}, which may be chance."
+        )
+    return f"{steps} lower{'s' * (count == 1)} {quantity} {change}: {gain}."
+
+
+def aim_warnings(aim: Aim, seen: int, mesh: Mesh) -> list[str]:
+    found = []
+    if aim == "highest_loads":
+        rare = "Overloads are too rare to verify a fall" if seen else "No node was overloaded"
+        found.append(
+            f"{rare}: {seen} in {PILOTS[-1]} realizations of the unchanged network. The plan "
+            "lowers the highest 5% of the loads instead, which raising a capacity cannot do."
+        )
+    try:
+        found += check_range(mesh)
+    except InputError:
+        beyond = "peak loads" if mesh.model.measure == "peak" else "this model"
+        found.append(
+            f"The search uses the flow estimate, which does not cover {beyond}, so it may miss "
+            "better plans. The verification simulates, and holds all the same."
+        )
+    return found
+
+
+def verification_warnings(
+    verdict: Verdict, comparison: pd.DataFrame, nodes: pd.DataFrame, tally: Tally
+) -> list[str]:
+    found, count = [], tally.realizations
+    if verdict == "unconfirmed":
+        found.append(
+            f"{count:,} realizations cannot tell the plan's gain from none. "
+            "Run more before you act."
+        )
+    for name in comparison.index[comparison["plan_lead_high"] < 0]:
+        found.append(f"In simulation the baseline “{name}” did better than the plan.")
+    if worse := nodes.index[nodes["worse"]].tolist():
+        examples = ", ".join(worse[:5]) + ", …" * (len(worse) > 5)
+        found.append(
+            f"The plan makes {len(worse):,} node{'s' * (len(worse) > 1)} worse: {examples}."
+        )
+    if "basin size" not in comparison.index:
+        found.append("The baseline by basin size is left out: it is too dear on this network.")
+    if not_steady := int(tally.sums["not_steady"]):
+        found.append(
+            f"{not_steady:,} of {count:,} realizations were not steady when burn-in reached its "
+            "limit. They are included. Set burn_in to a longer one."
+        )
+    return found
+
+
+def plan_notes(problem: Problem, plan: Plan, verified: pd.Series, tally: Tally) -> list[str]:
+    """`verified` is the plan's row of the comparison."""
+    found = []
+    unused = [row for row in range(len(problem.cost)) if row not in plan]
+    if plan and (problem.cost[unused] <= problem.left(plan)).any():
+        found.append(
+            f"The plan spends {problem.spent(plan):g} of the budget of {problem.budget:g}: "
+            "the search found no further step that helps."
+        )
+    if verified["injected_change"] < -NOTABLE_INJECTION:
+        found.append(
+            f"Under the plan the surges inject {-verified['injected_change']:.1%} less. With its "
+            "loads scaled up by as much, the gain would be "
+            f"{verified['gain_at_equal_injection']:.3g}."
+        )
+    if halved := int(tally.sums["halved"]):
+        found.append(
+            f"{halved:,} of {tally.realizations:,} realizations ran with a smaller time step, "
+            "to keep the cells stable."
+        )
+    return found

@@ -1,0 +1,193 @@
+"""The jobs that simulate: one to choose the aim, and one to verify a plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from shocknet._arrays import Floats
+from shocknet.engine.realization import Realization, realize
+from shocknet.ensemble.assessment import MeshJob, predicted_halvings, simulated_block_size
+from shocknet.ensemble.execution import Execution
+from shocknet.ensemble.tally import Tally
+from shocknet.model.mesh import Mesh
+from shocknet.model.parameters import Precision
+from shocknet.model.streams import realization_key, seed_key
+from shocknet.studies.reinforce import aims
+from shocknet.studies.reinforce.baselines import random_plan
+from shocknet.studies.reinforce.estimates import SEARCH_FAMILY
+from shocknet.studies.reinforce.problem import Plan, Problem, Variant, digest
+
+PILOTS = (8, 100)
+FEWEST_OVERLOADS = 3
+"""With fewer in the longest pilot, no ensemble of a usual size could verify a fall in them."""
+MOST_STEPS_SIMULATED, STEPS_PER_REALIZATION = 24, 5
+SIMULATIONS_PER_REALIZATION = 10
+"""At most, on average: unchanged, the plan, four baselines, and the steps."""
+
+
+def choose_aim(job: "PilotJob", execution: Execution) -> tuple[aims.Aim, int]:
+    """The aim, and the overloads seen. Simulated, since the estimate has no peaks."""
+    for count in PILOTS:
+        seen = int(execution.run(job, count, f"pilot of {count}").sums["overloads"])
+        if seen >= FEWEST_OVERLOADS:
+            return "overloads", seen
+    return "highest_loads", seen
+
+
+@dataclass(frozen=True, eq=False)
+class PilotJob(MeshJob):
+    precision: Precision
+
+    @property
+    def block_size(self) -> int:
+        return min(simulated_block_size(self.mesh), PILOTS[0] // 2)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return super().identity | {"precision": self.precision}
+
+    def run_block(self, start: int, stop: int, cancel: Event) -> Tally:
+        mesh, tally = self.mesh, Tally(stop - start)
+        unchanged = Variant(mesh, np.ones(mesh.node_count), frozenset())
+        for index in range(start, stop):
+            key = realization_key(seed_key(self.seed, SEARCH_FAMILY), index)
+            run = realize(mesh, key, self.precision, predicted_halvings(mesh, key), None, cancel)
+            loads = _measured(mesh, run)
+            mean = aims.mean_over_nodes(mesh, loads)
+            tally.add(overloads=aims.harm("overloads", unchanged, loads, mean))
+        return tally
+
+
+@dataclass(frozen=True, eq=False)
+class VerificationJob:
+    """Realization i has the voltages and the random draws of realization i of `assess`.
+
+    Its sums by strategy are in the order: the plan, random, and then `ranked`.
+    """
+
+    problem: Problem
+    aim: aims.Aim
+    precision: Precision
+    plan: Plan
+    shares: Floats
+    ranked: dict[str, Plan]
+
+    @property
+    def block_size(self) -> int:
+        return max(simulated_block_size(self.problem.mesh) // SIMULATIONS_PER_REALIZATION, 1)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        plans = digest(self.aim, self.plan, self.shares, self.ranked)
+        return self.problem.identity | {"precision": self.precision, "plan": plans}
+
+    @property
+    def steps(self) -> list[int]:
+        """The numbers of steps after which the plan is simulated: all, or evenly spread ones."""
+        spread = np.linspace(0, len(self.plan), MOST_STEPS_SIMULATED + 1).round()
+        return [int(count) for count in np.unique(spread) if count]
+
+    @property
+    def step_stride(self) -> int:
+        """The steps are simulated in one of so many realizations, or they would take most time."""
+        changes_loads = self.problem.variant(self.plan).structure
+        return -(-len(self.steps) // STEPS_PER_REALIZATION) if changes_loads else 1
+
+    def run_block(self, start: int, stop: int, cancel: Event) -> Tally:
+        tally, stride = Tally(stop - start), self.step_stride
+        for index in range(start, stop):
+            pairs = _Pairs(self, realization_key(seed_key(self.problem.seed), index), cancel)
+            plans = [
+                self.plan,
+                random_plan(self.problem, self.shares, index),
+                *self.ranked.values(),
+            ]
+            gain, injected, scaled_gain = pairs.compare(plans)
+            tally.add(
+                harm=pairs.harm(pairs.unchanged),
+                unchanged_mean=pairs.unchanged_mean,
+                unchanged_injected=pairs.injected(pairs.unchanged),
+                gain=gain,
+                gain_products=np.outer(gain, gain),
+                injected=injected,
+                scaled_gain=scaled_gain,
+                interventions=[len(plan) for plan in plans],
+                cost=[self.problem.spent(plan) for plan in plans],
+                not_steady=int(not pairs.first.steady),
+                **pairs.by_node(self.plan),
+            )
+            if self.plan and index % stride == 0:
+                gain, injected, _ = pairs.compare([self.plan[:count] for count in self.steps])
+                tally.add(
+                    step_realizations=1,
+                    step_gain=gain,
+                    step_gain_products=np.outer(gain, gain),
+                    step_injected=injected,
+                    step_unchanged_injected=pairs.injected(pairs.unchanged),
+                )
+            tally.add(halved=int(any(run.halvings for run in pairs.runs.values())))
+        return tally
+
+
+class _Pairs:
+    """One realization of the unchanged network, and the same one under any plan."""
+
+    def __init__(self, job: VerificationJob, key: np.uint64, cancel: Event) -> None:
+        mesh = job.problem.mesh
+        self.job, self.key, self.cancel = job, key, cancel
+        self.unchanged = job.problem.variant(())
+        self.first = realize(mesh, key, job.precision, predicted_halvings(mesh, key), None, cancel)
+        self.runs = {self.unchanged.structure: self.first}
+        self.unchanged_mean = aims.mean_over_nodes(mesh, self.loads(self.unchanged))
+
+    def compare(self, plans: Sequence[Plan]) -> tuple[Floats, Floats, Floats]:
+        """Each plan's gain, injected mass, and gain with its loads scaled to the unchanged mass."""
+        before, usual = self.harm(self.unchanged), self.injected(self.unchanged)
+        found = np.empty((3, len(plans)))
+        for column, variant in enumerate(map(self.job.problem.variant, plans)):
+            injected = self.injected(variant)
+            scaled = self.harm(variant, usual / injected if injected > 0 else 1)
+            found[:, column] = before - self.harm(variant), injected, before - scaled
+        return found[0], found[1], found[2]
+
+    def by_node(self, plan: Plan) -> dict[str, Any]:
+        """Rows for before and after, and what the tests for worse nodes need."""
+        variants = (self.unchanged, self.job.problem.variant(plan))
+        loads = np.array([self.loads(each) for each in variants])
+        before, after = (
+            aims.overloaded(each, self.loads(each), self.unchanged_mean) for each in variants
+        )
+        return {
+            "overloads": np.array([before, after], dtype=np.int64),
+            "new_overloads": (after & ~before).astype(np.int64),
+            "load": loads,
+            "rise_squares": (loads[1] - loads[0]) ** 2,
+        }
+
+    def harm(self, variant: Variant, scale: float = 1) -> float:
+        loads = self.loads(variant) * scale
+        return float(aims.harm(self.job.aim, variant, loads, self.unchanged_mean))
+
+    def loads(self, variant: Variant) -> Floats:
+        return _measured(variant.mesh, self._run(variant))
+
+    def injected(self, variant: Variant) -> float:
+        """Per interval."""
+        intervals = self.first.burn_in + variant.mesh.model.window
+        return self._run(variant).outcome.budget.injected / intervals
+
+    def _run(self, variant: Variant) -> Realization:
+        if variant.structure not in self.runs:
+            # Burn-in and the time step are automatic parameters too.
+            model = replace(variant.mesh.model, burn_in=self.first.burn_in)
+            mesh, halvings = replace(variant.mesh, model=model), self.first.halvings
+            run = realize(mesh, self.key, self.job.precision, halvings, None, self.cancel)
+            self.runs[variant.structure] = run
+        return self.runs[variant.structure]
+
+
+def _measured(mesh: Mesh, run: Realization) -> Floats:
+    return run.outcome.peak_load if mesh.model.measure == "peak" else run.outcome.mean_load
