@@ -124,6 +124,13 @@ class Recorder:
         return time, _rounded(solver.loads()), _rounded(along / solver.level)
 
 
+def highest_on_edges(solver: Solver) -> Floats:
+    """By edge: the highest load of its cells."""
+    whole = np.ones(len(solver.cells), dtype=np.int32)
+    cells = solver.state.cells
+    return _highest_in_stretches(solver.first_cells(), solver.cells, whole, cells) / solver.level
+
+
 def _rounded(loads: Floats) -> Floats:
     """Three digits are more than a picture shows."""
     return np.clip(loads, 0, np.finfo(np.float16).max).astype(np.float16)

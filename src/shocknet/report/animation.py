@@ -1,0 +1,178 @@
+"""A recording in Matplotlib: one frame as a figure, or all of them as a GIF."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from shocknet._arrays import Flags, Floats, Integers
+from shocknet.engine.frames import Frames
+from shocknet.network.network import Network
+from shocknet.report.colours import INK, colour_map
+from shocknet.report.film import FAILED, Film
+from shocknet.report.network_map import MOST_VECTOR_MARKS, new_axes, node_label
+from shocknet.report.positions import node_positions
+from shocknet.report.wording import figure_text, number
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+SHADES, MOST_NAMES = 32, 6
+GIF_FRAMES, GIF_SECONDS, LAST_FRAME_SECONDS = 100, 9, 1.2
+GIF_INCHES, GIF_DPI = 6.4, 100
+BACKDROP = "#bcc5d0"
+POINTS_A_PIXEL = 0.65
+
+
+class Stage:
+    """The network on some axes, and the marks that change from frame to frame."""
+
+    def __init__(
+        self, network: Network, film: Film, marked: Sequence[int] | Integers, ax: "Axes | None"
+    ) -> None:
+        self.network, self.film, self.ax = network, film, ax or new_axes((8.0, 6.0))
+        self.points = node_positions(network).points
+        self.widths = POINTS_A_PIXEL * film.widths(SHADES, network.node_count)
+        self.segments = _stretch_ends(film.frames, self.points)
+        self._draw_backdrop()
+
+        ax, shades = self.ax, colour_map()(np.linspace(0, 1, SHADES))
+        # One broken line for each shade draws many times faster than one for each stretch.
+        self.waves = [
+            ax.plot([], [], color=shade, linewidth=width, solid_capstyle="round")[0]
+            for shade, width in zip(shades, self.widths, strict=True)
+        ]
+        self.dots = [
+            ax.plot([], [], "o", color=shade, markersize=width + 1, markeredgewidth=0)[0]
+            for shade, width in zip(shades, self.widths, strict=True)
+        ]
+        self.cut = ax.plot([], [], color=FAILED, linewidth=0.9, dashes=(3, 2), gapcolor="white")[0]
+        self.crosses = ax.plot([], [], "x", color=FAILED, markersize=5, markeredgewidth=1.4)[0]
+        self.clock = ax.set_title(" ", loc="left", color=INK, fontsize=11)
+        self.moving: list[Artist] = [*self.waves, *self.dots, self.cut, self.crosses, self.clock]
+        self.moving += self._mark(np.asarray(marked, dtype=int))
+
+    def show(self, frame: int) -> None:
+        film, frames, network = self.film, self.film.frames, self.network
+        time = frames.times[frame]
+        failed = np.zeros(network.node_count, dtype=bool)
+        failed[np.flatnonzero(frames.failure_times <= time)] = True
+        gone = np.repeat(failed[frames.upstream] | failed[frames.downstream], frames.stretches)
+        on_edges = self._shades(film.edge_loads[frame], gone)
+        on_nodes = self._shades(film.node_loads[frame], failed[frames.nodes])
+        for shade, (wave, dots) in enumerate(zip(self.waves, self.dots, strict=True)):
+            wave.set_data(*_broken_line(self.segments[on_edges == shade]))
+            dots.set_data(*self.points[frames.nodes[on_nodes == shade]].T)
+        cut = failed[network.source] | failed[network.target]
+        self.cut.set_data(*_broken_line(self._edge_ends(cut)))
+        self.crosses.set_data(*self.points[failed].T)
+        self.clock.set_text(f"Time {number(time)} {film.time_unit}".strip())
+
+    def _shades(self, loads: Floats, hidden: Flags) -> Integers:
+        shades = np.rint(self.film.scale.fractions(loads) * (SHADES - 1)).astype(int)
+        return np.where(hidden | (loads < self.film.faintest), -1, shades)
+
+    def _edge_ends(self, edges: Flags | slice) -> Floats:
+        return self.points[np.column_stack([self.network.source, self.network.target])[edges]]
+
+    def _draw_backdrop(self) -> None:
+        from matplotlib.cm import ScalarMappable
+
+        ax, scale = self.ax, self.film.scale
+        ends = self._edge_ends(slice(None))
+        style = {"color": BACKDROP, "linewidth": 0.55 * self.widths[0]}
+        # Agg cannot draw one path of any length.
+        for start in range(0, len(ends), MOST_VECTOR_MARKS):
+            part = _broken_line(ends[start : start + MOST_VECTOR_MARKS])
+            ax.plot(*part, **style, rasterized=len(ends) > MOST_VECTOR_MARKS)  # type: ignore[arg-type]
+        ax.set_aspect("equal", adjustable="datalim")
+        ax.margins(0.04)
+        ax.set_axis_off()
+        colours = ScalarMappable(scale.norm, colour_map())
+        bar = ax.figure.colorbar(colours, ax=ax, shrink=0.55, aspect=24, label=scale.title)
+        bar.set_ticks(list(scale.ticks()), labels=list(scale.ticks().values()))
+        bar.minorticks_off()
+        bar.ax.spines[:].set_visible(False)
+
+    def _mark(self, marked: Integers) -> list["Artist"]:
+        from matplotlib.patheffects import withStroke
+
+        size, middle = self.widths[-1] + 6, np.mean(self.ax.get_xlim())
+        rings = self.ax.plot(*self.points[marked].T, "o", color=INK, mfc="none", markersize=size)
+        names = [
+            self.ax.annotate(
+                figure_text(node_label(self.network, node)),
+                tuple(self.points[node]),
+                xytext=((size / 2 + 3) * side, 0),
+                textcoords="offset points",
+                ha="left" if side > 0 else "right",
+                va="center",
+                fontsize=8,
+                color=INK,
+                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            )
+            for node in (marked if len(marked) <= MOST_NAMES else ())
+            for side in [1 if self.points[node, 0] <= middle else -1]
+        ]
+        return [*rings, *names]
+
+
+def write_gif(
+    path: str | Path,
+    network: Network,
+    frames: Frames,
+    *,
+    amplitude: float = 1.0,
+    time_unit: str = "",
+    marked: Sequence[int] | Integers = (),
+    quantity: str = "Load",
+    threshold: float | None = None,
+) -> None:
+    """The arguments are those of `player`."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+    from PIL import Image
+
+    film = Film(frames, amplitude, time_unit, quantity, threshold)
+    width, height = np.ptp(node_positions(network).points, axis=0)
+    aspect = np.clip(height / (width or height or 1), 0.4, 1)
+    size = (GIF_INCHES + 1, GIF_INCHES * aspect + 0.4)
+    figure = Figure(size, GIF_DPI, facecolor="white", layout="constrained")
+    canvas, stage = FigureCanvasAgg(figure), Stage(network, film, marked, figure.subplots())
+    for artist in stage.moving:
+        artist.set_animated(True)
+    canvas.draw()
+    backdrop = canvas.copy_from_bbox(figure.bbox)
+
+    def picture(frame: int) -> Image.Image:
+        canvas.restore_region(backdrop)
+        stage.show(frame)
+        for artist in stage.moving:
+            figure.draw_artist(artist)
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3].copy())
+
+    chosen = np.unique(np.linspace(0, len(frames.times) - 1, GIF_FRAMES).round().astype(int))
+    # One palette for all frames keeps the colours from flickering.
+    samples = np.concatenate([np.asarray(picture(frame)) for frame in (film.poster, chosen[-1])])
+    palette = Image.fromarray(samples).quantize(255, Image.Quantize.MAXCOVERAGE)
+    first, *rest = (picture(i).quantize(palette=palette, dither=Image.Dither.NONE) for i in chosen)
+    pauses = [1000 * GIF_SECONDS / max(len(chosen), GIF_FRAMES / 3)] * len(rest)
+    pauses.append(1000 * LAST_FRAME_SECONDS)
+    first.save(path, "GIF", save_all=True, append_images=rest, duration=pauses, loop=0)
+
+
+def _stretch_ends(frames: Frames, points: Floats) -> Floats:
+    """By stretch, end and axis."""
+    edge = np.repeat(np.arange(len(frames.stretches)), frames.stretches)
+    part = np.arange(len(edge)) - (np.cumsum(frames.stretches) - frames.stretches)[edge]
+    shares = (np.column_stack([part, part + 1]) / frames.stretches[edge, None])[..., None]
+    start, end = points[frames.upstream[edge], None], points[frames.downstream[edge], None]
+    return start + shares * (end - start)
+
+
+def _broken_line(segments: Floats) -> Floats:
+    """The x and y of one line, with a gap after each segment."""
+    gaps = np.full((len(segments), 1, 2), np.nan)
+    return np.concatenate([segments, gaps], axis=1).reshape(-1, 2).T

@@ -1,0 +1,146 @@
+"""A piece of a page that plays a recording: the map, a time slider and the nodes' details."""
+
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from shocknet._arrays import Floats, Integers
+from shocknet.engine.frames import Frames
+from shocknet.network.network import Network
+from shocknet.report.colours import SHADES, ColourScale
+from shocknet.report.embed import embed_json
+from shocknet.report.film import FAILED, Film
+from shocknet.report.network_map import map_data
+from shocknet.report.page import environment
+
+MOST_MOVING, MOST_STILL = 10_000, 20_000
+"""Of a large network a page has this many edges that carry the wave, and this many others."""
+MOST_BYTES = 1_800_000
+"""For the compressed loads. Frames are dropped evenly until they fit."""
+EDGE_LEVELS, NODE_LEVELS = 255, 4095
+
+
+def player(
+    network: Network,
+    frames: Frames,
+    *,
+    amplitude: float = 1.0,
+    time_unit: str = "",
+    marked: Sequence[int] | Integers = (),
+    marked_as: str = "marked",
+    details: pd.DataFrame | None = None,
+    stills: Sequence[str] = (),
+    capacity: Floats | None = None,
+    quantity: str = "Load",
+    threshold: float | None = None,
+) -> Markup:
+    """For a page that is rendered with `data`, and once a page.
+
+    The `marked` nodes get a ring and their names. `details`, in the order of the network's
+    nodes, is shown for the chosen node, and its columns named in `stills` can colour the map.
+    Loads below `threshold` are not drawn. A button anywhere on the page with data-node="ID",
+    and data-time if it likes, shows that node.
+    """
+    film = Film(frames.busiest(MOST_MOVING), amplitude, time_unit, quantity, threshold)
+    frames, marked = film.frames, np.asarray(marked, dtype=int)
+    nodes, drawn = _drawn_part(network, frames, marked)
+    chosen, loads = _packed_loads(film)
+    details = pd.DataFrame() if details is None else details.iloc[nodes]
+    failure_times = frames.failure_times[nodes] if len(frames.failure_times) else np.empty(0)
+    data = {
+        "map": drawn,
+        # As text, which keeps the digits that a late start needs.
+        "times": frames.times[chosen].tolist(),
+        "poster": int(np.abs(chosen - film.poster).argmin()),
+        "timeUnit": time_unit,
+        **{
+            name: np.searchsorted(nodes, getattr(frames, name))
+            for name in ("nodes", "upstream", "downstream")
+        },
+        "stretches": frames.stretches,
+        "loads": loads,
+        "levels": {"edge": EDGE_LEVELS, "node": NODE_LEVELS},
+        "highest": film.highest,
+        "faintest": film.faintest,
+        "scale": film.scale.for_page(),
+        "widths": film.widths(SHADES, network.node_count),
+        # A failure shows from the first frame that is not before it.
+        "failureFrames": np.where(
+            np.isnan(failure_times), -1, np.searchsorted(frames.times[chosen], failure_times)
+        ).astype(np.int16),
+        "failedColour": FAILED,
+        "marked": np.searchsorted(nodes, marked),
+        "capacity": None if capacity is None else capacity[nodes],
+        "details": [[str(name), _column(values)] for name, values in details.items()],
+        "stills": [_still(name, details[name].to_numpy(dtype=float)) for name in stills],
+    }
+    fragment = environment().get_template("player.html.j2")
+    return Markup(
+        fragment.render(
+            embedded=embed_json(data),
+            stills=stills,
+            marked_as=marked_as if len(marked) else None,
+            failures=bool(np.isfinite(failure_times).any()),
+            failed_colour=FAILED,
+        )
+    )
+
+
+def _drawn_part(network: Network, frames: Frames, marked: Integers) -> tuple[Integers, Any]:
+    """The nodes that the page has, in order, and their map."""
+    drawn = map_data(network)
+    if max(network.node_count, network.edge_count) <= MOST_MOVING + MOST_STILL:
+        return np.arange(network.node_count), drawn
+    count = min(MOST_STILL // 2, network.edge_count)
+    backdrop = np.random.default_rng(0).choice(network.edge_count, count, replace=False)
+    source = np.append(frames.upstream, network.source[backdrop])
+    target = np.append(frames.downstream, network.target[backdrop])
+    failed = np.argsort(frames.failure_times)[: np.isfinite(frames.failure_times).sum()]
+    nodes = np.unique(np.concatenate([frames.nodes, marked, failed[:MOST_MOVING], source, target]))
+    note = (
+        f"The map has {len(nodes):,} of the {network.node_count:,} nodes: those with the highest "
+        "loads, and a sample of the rest."
+    )
+    return nodes, drawn | {
+        "ids": [drawn["ids"][node] for node in nodes],
+        "names": drawn["names"] and [drawn["names"][node] for node in nodes],
+        "x": drawn["x"][nodes],
+        "y": drawn["y"][nodes],
+        "source": np.searchsorted(nodes, source),
+        "target": np.searchsorted(nodes, target),
+        "note": f"{drawn['note']} {note}".strip(),
+    }
+
+
+def _packed_loads(film: Film) -> tuple[Integers, Integers]:
+    """Which frames, and their loads as static/player_film.js reads them."""
+    # Levels go with the root of the load, which keeps faint waves apart.
+    nodes = np.rint(NODE_LEVELS * np.sqrt(film.node_loads / film.highest)).astype("<u2")
+    edges = np.rint(EDGE_LEVELS * np.sqrt(film.edge_loads / film.highest)).astype(np.uint8)
+    edges[film.edge_loads < film.faintest] = 0
+    total = count = len(nodes)
+    while True:
+        chosen = np.unique(np.linspace(0, total - 1, count).round().astype(int))
+        # One place's changes from frame to frame are small and alike, and so compress well.
+        changes = (
+            np.diff(levels[chosen], axis=0, prepend=np.zeros_like(levels[:1])).T.tobytes()
+            for levels in (nodes, edges)
+        )
+        packed = zlib.compress(b"".join(changes))
+        if len(packed) <= MOST_BYTES or count <= 2:
+            return chosen, np.frombuffer(packed, dtype=np.uint8)
+        count = max(int(0.9 * count * MOST_BYTES / len(packed)), 2)
+
+
+def _column(values: pd.Series) -> Any:
+    if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
+        return values.to_numpy(dtype=float, na_value=np.nan)
+    return [None if pd.isna(value) else str(value) for value in values]
+
+
+def _still(name: str, values: Floats) -> dict[str, Any]:
+    return ColourScale.fit(values, name).for_page()

@@ -1,0 +1,2 @@
+"use strict";
+shocknet.drawChart(document.getElementById("series"), shocknet.data.series);

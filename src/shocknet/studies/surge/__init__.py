@@ -1,0 +1,1 @@
+"""What happens if a surge starts here?"""

@@ -1,0 +1,127 @@
+"""A surge's own mesh: only what it can reach, and fine enough to keep its travel times."""
+
+import math
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from shocknet._arrays import Floats
+from shocknet._memory import require_memory
+from shocknet.engine.layout import PASS_STEPS
+from shocknet.engine.vectors import LANES
+from shocknet.ensemble.forecast import in_words
+from shocknet.errors import InputError, ShocknetWarning
+from shocknet.model.mesh import FEWEST_CELLS, Clipping, Mesh
+from shocknet.studies.surge.routes import Routes
+
+COURANT, HOLD_STEPS = 0.5, 2
+"""The model's interval, in half as many steps. A full front then advances a cell in a tick."""
+SHORTEST = FEWEST_CELLS + 1
+"""An edge and the node that it ends in, which holds as much as a cell and so counts as one."""
+
+DISTANCE_ERROR = 0.01
+CELLS_IN_REACH, CELLS_IN_PULSE = 500, 50
+CELLS_A_NODE = 20
+"""What a node and its gauge cost."""
+AFFORDABLE, LONG, ENDLESS = 4e10, 1e12, 3e14
+"""In cell steps."""
+CELL_STEPS_A_SECOND = 3e9
+
+
+def choose_cell_length(routes: Routes, pulse: float, travel: float) -> float:
+    """The longest round one that is accurate, or else the shortest that is affordable.
+
+    `pulse` is the length of the shortest pulse, and `travel` how far a full front would get
+    in the time that the run may take.
+    """
+    length = routes.length[routes.edges]
+    # Longer cells would save little, with most edges at their least number already.
+    rung = _rung_below(min(np.median(length[length > 0]) / SHORTEST, routes.reach / SHORTEST))
+    wanted = min(routes.reach / CELLS_IN_REACH, pulse / CELLS_IN_PULSE)
+    while _cell_steps(routes, _round_length(rung - 1), travel) <= AFFORDABLE:
+        cell_length = _round_length(rung)
+        if cell_length <= wanted and distance_error(routes, cell_length) <= DISTANCE_ERROR:
+            break
+        rung -= 1
+    return _round_length(rung)
+
+
+def distance_error(routes: Routes, cell_length: float) -> float:
+    """The most that the mesh changes a node's distance from the sources, as a share of it.
+
+    Nodes nearer than a tenth of the largest distance are measured against that tenth.
+    """
+    true = routes.distance[routes.nodes]
+    meshed = routes.distance_with(meshed_cells(routes, cell_length) * cell_length)
+    scale = np.maximum(true, (true.max() or routes.reach) / 10)
+    return float((np.abs(meshed - true) / scale).max())
+
+
+def meshed_cells(routes: Routes, cell_length: float) -> Floats:
+    """By reachable edge, with the node at its end."""
+    return np.maximum(np.rint(routes.length[routes.edges] / cell_length), SHORTEST)
+
+
+def check_cost(routes: Routes, cell_length: float, travel: float) -> None:
+    """Refuse a run that cannot end or fit, and warn at once of a long one."""
+    work = _cell_steps(routes, cell_length, travel)
+    remedy = (
+        "Raise cell_length, set until, or check that the sources' times and wave_speed are in "
+        "the same unit."
+    )
+    if work > ENDLESS:
+        raise InputError(f"This surge would take more than a day to follow. {remedy}")
+    require_memory(32 * _stored_cells(routes, cell_length), "This mesh", "Raise cell_length.")
+    if work > LONG:
+        message = f"This surge may take {in_words(work / CELL_STEPS_A_SECOND)}. {remedy}"
+        warnings.warn(message, ShocknetWarning, stacklevel=4)
+
+
+def reachable_mesh(whole: Mesh, routes: Routes, cell_length: float) -> Mesh:
+    """Its edges are one-way, and its nodes are `routes.nodes`."""
+    nodes, edges = routes.nodes, routes.edges
+    upstream, downstream = (routes.among_reachable(ends[edges]) for ends in routes.orientation)
+    too_short = int((np.rint(routes.length[edges] / cell_length) < SHORTEST).sum())
+    return Mesh(
+        model=replace(whole.model, courant=COURANT, hold_steps=HOLD_STEPS, cell_length=cell_length),
+        source=upstream,
+        target=downstream,
+        one_way=np.ones(len(edges), dtype=bool),
+        cells=(meshed_cells(routes, cell_length) - 1).astype(np.int32),
+        clipping=Clipping(too_short, 0, 0),
+        connected=whole.connected[nodes],
+        source_weight=np.isin(nodes, routes.sources).astype(float),
+        outlet=whole.outlet[nodes],
+        potential=np.empty(0),
+        capacity=whole.capacity[nodes],
+    )
+
+
+def _cell_steps(routes: Routes, cell_length: float, travel: float) -> float:
+    cells = _stored_cells(routes, cell_length) + CELLS_A_NODE * max(len(routes.nodes), LANES)
+    return cells * PASS_STEPS * max(travel, routes.reach) / cell_length
+
+
+def _stored_cells(routes: Routes, cell_length: float) -> float:
+    """As the engine lays them out: a chain for each node, and the longest of a group for all."""
+    chains = np.zeros(len(routes.distance))
+    upstream = routes.orientation.upstream[routes.edges]
+    np.maximum.at(chains, upstream, meshed_cells(routes, cell_length))
+    return float(np.sort(chains)[::-LANES].sum() * LANES)
+
+
+_ROUND = (1, 1.25, 2, 2.5, 4, 5)
+"""Each divides a power of ten, so that whole lengths have whole numbers of cells."""
+
+
+def _round_length(rung: int) -> float:
+    power, step = divmod(rung, len(_ROUND))
+    return float(f"{_ROUND[step]}e{power}")
+
+
+def _rung_below(length: float) -> int:
+    rung = (math.floor(math.log10(length)) + 1) * len(_ROUND)
+    while _round_length(rung) > length:
+        rung -= 1
+    return rung

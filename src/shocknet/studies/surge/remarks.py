@@ -1,0 +1,106 @@
+"""What a user must know about a finished surge: its warnings and its notes."""
+
+from typing import Any
+
+import numpy as np
+
+from shocknet._arrays import Flags
+from shocknet.network.network import Network
+from shocknet.studies.surge.mesh import CELLS_IN_PULSE, DISTANCE_ERROR
+from shocknet.studies.surge.passage import Passage
+from shocknet.studies.surge.plan import Plan
+
+TOLERATED = 5
+"""A mesh that misses its aims by less than this factor gets a note, and not a warning."""
+
+
+def surge_warnings(
+    network: Network, plan: Plan, passage: Passage, diagnostics: dict[str, Any]
+) -> list[str]:
+    def named(flags: Flags) -> str:
+        ids = network.ids[plan.routes.nodes[flags]]
+        return f"{ids[0]!r}" + (f" and {len(ids) - 1:,} more" if len(ids) > 1 else "")
+
+    warned = _mesh_remarks(diagnostics, TOLERATED)
+    if not passage.passed:
+        remedy = "Raise until, or leave it out" if passage.stop == "until" else "Set until to go on"
+        warned.append(
+            f"The run ended at {passage.end:.6g}, before the surge had passed, so arrivals and "
+            f"peaks may be missing, and times above capacity too short. {remedy}."
+        )
+    elif (above := passage.final_loads > plan.loads(plan.capacity)).any():
+        warned.append(
+            f"Still above capacity at the end of the run: {named(above)}. "
+            "The time above capacity counts only up to then."
+        )
+    if (swallowing := passage.absorbed >= plan.loads(plan.threshold)).any():
+        warned.append(
+            f"A surge ran into a source while that was held ({named(swallowing)}). A source sets "
+            "the height at its node, so that surge ended there. To add the two, put the source "
+            "on a branch of its own."
+        )
+    dead_ends = plan.mesh.source_weight > 0
+    dead_ends[plan.mesh.source] = False
+    if dead_ends.any():
+        warned.append(f"No edge leads away from the source {named(dead_ends)}.")
+    return warned
+
+
+def surge_notes(
+    network: Network, plan: Plan, passage: Passage, diagnostics: dict[str, Any]
+) -> list[str]:
+    routes, settings = plan.routes, plan.settings
+    notes = [] if _mesh_remarks(diagnostics, TOLERATED) else _mesh_remarks(diagnostics, 1)
+    if settings.wave_speed is None:
+        notes.append(
+            "Without a wave speed, one unit of time is what the front of the highest source "
+            "takes for one unit of length."
+        )
+    if routes.unknown.all():
+        notes.append("The edges have no lengths, so each counts as 1.")
+    elif unknown := int(routes.unknown[routes.edges].sum()):
+        notes.append(f"Edges of unknown length ({unknown:,}) were given the median length.")
+    if routes.ties:
+        notes.append(
+            f"Edges whose ends are equally far from the sources ({routes.ties:,}) point from the "
+            "lower id to the higher. A potential column would decide them."
+        )
+    if np.isnan(plan.capacity).all():
+        notes.append(
+            "No node on the way has a capacity, so there is no time above it. "
+            "Add a capacity column, or give --capacity."
+        )
+    if sudden := [source.node for source in plan.sources if source.heights[0] >= plan.threshold]:
+        notes.append(
+            f"The waveform of {sudden[0]!r} begins above the threshold, on an empty network, so "
+            "arrival times are those of its first value. If that is a base flow, subtract it or "
+            "set the threshold above it."
+        )
+    if (passage.trapped & (passage.final_loads >= plan.loads(plan.threshold))).any():
+        notes.append("Part of the surge is caught in a loop of one-way edges, and stays there.")
+    if not plan.branches.all():
+        notes.append(
+            "A closed outlet stores the surge in one cell, so its load grows as cell_length "
+            "shrinks. Compare such loads only at one cell_length."
+        )
+    if passage.halvings:
+        notes.append(
+            f"The time step was divided by {2**passage.halvings} to keep the cells stable."
+        )
+    return notes
+
+
+def _mesh_remarks(diagnostics: dict[str, Any], factor: float) -> list[str]:
+    error, pulse = diagnostics["distance_error"], diagnostics["pulse_cells"]
+    remarks = []
+    if error > factor * DISTANCE_ERROR:
+        remarks.append(
+            f"The mesh changes distances, and so travel times, by up to {error:.1%}. "
+            "A smaller cell_length is closer, and slower."
+        )
+    if pulse * (1 + 1e-9) < CELLS_IN_PULSE / factor:
+        remarks.append(
+            f"The shortest pulse is only {pulse:.2g} cells long, so its peak comes out too low. "
+            "A smaller cell_length is closer, and slower."
+        )
+    return remarks
