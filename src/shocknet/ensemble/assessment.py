@@ -21,9 +21,9 @@ from shocknet.predictors.flow import estimate, steady_cell_load
 CELL_STEPS_PER_BLOCK = 5 * 10**9
 """Half a second or so of simulation."""
 LARGEST_SIMULATED_BLOCK = 64
-NODES_PER_ESTIMATED_BLOCK = 2**19
+NODES_PER_ESTIMATED_BLOCK, MOST_NODES_PER_ESTIMATED_BLOCK = 2**19, 2**23
 ESTIMATES_PER_SIMULATION = 10
-"""Enough that the estimate's own noise does not spoil its score, at about 2% of the time."""
+"""Enough that the estimate's own noise does not spoil its score, at a few percent of the time."""
 COMPARISON_FAMILY = 1
 
 
@@ -148,7 +148,9 @@ def simulated_block_size(mesh: Mesh) -> int:
 
 
 def estimated_block_size(mesh: Mesh) -> int:
-    return min(max(NODES_PER_ESTIMATED_BLOCK // mesh.node_count, 1), 256)
+    """Small enough to stay in cache, or else large enough to make up for the tally's cost."""
+    least = min(max(MOST_NODES_PER_ESTIMATED_BLOCK // mesh.node_count, 1), 8)
+    return min(max(NODES_PER_ESTIMATED_BLOCK // mesh.node_count, least), 256)
 
 
 def predicted_halvings(mesh: Mesh, key: np.uint64) -> int:
@@ -163,5 +165,6 @@ def predicted_halvings(mesh: Mesh, key: np.uint64) -> int:
 
 
 def _add_basins(tally: Tally, job: MeshJob, start: int, stop: int) -> None:
-    total, count = basin_sum(job.mesh, job.key, start, stop)
+    sample = not isinstance(job, SimulationJob)
+    total, count = basin_sum(job.mesh, job.key, start, stop, sample=sample)
     tally.add(basin_size=total, basin_count=count)

@@ -15,6 +15,12 @@ HISTOGRAM_EDGES = np.concatenate(
     [[0], 10 ** (np.arange(-_HALF, _HALF + 1) / BINS_PER_DECADE), [np.inf]]
 )
 """In units of the amplitude. 1 and 10 are among them."""
+# A float's exponent and three leading bits narrow it down to two bins, faster than a logarithm.
+_SHIFT, _PREFIXES = 49, 2**14
+_LOWER_BIN = np.searchsorted(
+    HISTOGRAM_EDGES[1:-1], (np.arange(_PREFIXES) << _SHIFT).view(float), side="right"
+).astype(np.uint8)
+_UPPER_EDGE = np.append(HISTOGRAM_EDGES[1:-1], np.nan)  # nothing is above the last bin
 
 
 def tally_loads(mesh: Mesh, start: int, mean_load: Floats, measured: Floats) -> Tally:
@@ -30,7 +36,8 @@ def tally_loads(mesh: Mesh, start: int, mean_load: Floats, measured: Floats) -> 
     _count_overloads(
         measured, start, mesh.connected, mesh.capacity, factor, overloads, relative_load
     )
-    _count_bins(mean_load, mesh.connected, histogram)
+    loads = np.ascontiguousarray(mean_load, dtype=float)
+    _count_bins(loads, mesh.connected, _LOWER_BIN, _UPPER_EDGE, histogram)
     sums = {"overloads": overloads, "relative_load": relative_load, "histogram": histogram}
     return Tally(len(mean_load), sums | {"mean_load": mean_load.sum(axis=0)})
 
@@ -61,8 +68,12 @@ def _count_overloads(
 
 
 @compiled
-def _count_bins(loads: Floats, connected: Flags, histogram: Integers) -> None:
+def _count_bins(
+    loads: Floats, connected: Flags, lower_bin: Integers, upper_edge: Floats, histogram: Integers
+) -> None:
+    bits = loads.view(np.int64)
     for row in range(len(loads)):
         for node in range(len(connected)):
-            position = math.log10(max(loads[row, node], 1e-300)) * BINS_PER_DECADE + _HALF + 1
-            histogram[int(min(max(position, 0.0), len(histogram) - 1))] += connected[node]
+            lower = lower_bin[bits[row, node] >> _SHIFT & _PREFIXES - 1]
+            above = loads[row, node] >= upper_edge[lower]
+            histogram[lower + above] += connected[node]

@@ -97,7 +97,7 @@ def diagnostics(mesh: Mesh, tally: Tally) -> dict[str, Any]:
     connected, amplitude = np.count_nonzero(mesh.connected), mesh.model.amplitude
     counts, lows = tally.sums["histogram"], HISTOGRAM_EDGES[:-1]
     simulated = "stored" in tally.sums
-    found = {
+    return {
         "mean_load": tally.mean("mean_load").sum() / connected * amplitude,
         "mean_vulnerability": tally.mean("overloads").sum() / connected,
         "share_above_amplitude": counts[lows >= 1].sum() / counts.sum(),
@@ -111,20 +111,22 @@ def diagnostics(mesh: Mesh, tally: Tally) -> dict[str, Any]:
             },
             "largest_imbalance": float(tally.maxima["imbalance"]) if simulated else None,
         },
-        "burn_in": None,
-        "step_guard": None,
+        **(engine_diagnostics(tally) if simulated else {"burn_in": None, "step_guard": None}),
     }
-    if simulated:
-        found["burn_in"] = {
+
+
+def engine_diagnostics(tally: Tally) -> dict[str, Any]:
+    return {
+        "burn_in": {
             "mean": float(tally.mean("burn_in")),
             "longest": int(tally.maxima["burn_in"]),
             "not_steady": int(tally.sums["not_steady"]),
-        }
-        found["step_guard"] = {
+        },
+        "step_guard": {
             "realizations": int(tally.sums["halved"]),
             "most_halvings": int(tally.maxima["halvings"]),
-        }
-    return found
+        },
+    }
 
 
 def assessment_warnings(mesh: Mesh, tally: Tally, split_half: float | None) -> list[str]:
@@ -139,6 +141,11 @@ def assessment_warnings(mesh: Mesh, tally: Tally, split_half: float | None) -> l
             f"With {count:,} realization{'s' * (count > 1)} much of the ranking is sampling noise. "
             "Run more, to tell the nodes apart."
         )
+    return found + engine_warnings(tally) + basin_warnings(tally)
+
+
+def engine_warnings(tally: Tally) -> list[str]:
+    count, found = tally.realizations, []
     if halved := int(tally.sums.get("halved", 0)):
         found.append(
             f"{halved:,} of {count:,} realizations ran with a smaller time step, down to "
@@ -149,7 +156,7 @@ def assessment_warnings(mesh: Mesh, tally: Tally, split_half: float | None) -> l
             f"{not_steady:,} of {count:,} realizations were not steady when burn-in reached its "
             "limit. They are included. Set burn_in to a longer one."
         )
-    return found + basin_warnings(tally)
+    return found
 
 
 def basin_warnings(tally: Tally) -> list[str]:

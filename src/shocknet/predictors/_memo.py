@@ -12,7 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def once_per_mesh(function: Function) -> Function:
-    """Cache a function of a mesh alone. Other threads wait for the first instead of repeating it."""
+    """Cache a function of a mesh alone. Other threads wait for the first, and do not repeat it."""
     results: WeakKeyDictionary[Mesh, Any] = WeakKeyDictionary()
     lock = Lock()
 

@@ -11,18 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from shocknet._arrays import Floats, Integers
-from shocknet._compiled import compiled
+from shocknet._compiled import compiled_in_place
 from shocknet.model.mesh import Mesh
 from shocknet.model.orientation import Orientation, orient
 from shocknet.model.streams import realization_key
 from shocknet.predictors._memo import once_per_mesh
-from shocknet.predictors.routes import Routes, find_routes
+from shocknet.predictors.routes import Routes, component_start, find_routes
 
-# Work is counted in steps along an edge, each of a few nanoseconds, never in seconds.
+# Work is counted in steps along an edge, never in seconds, so that results can be repeated.
 MOST_STEPS = 500_000_000
-"""An orientation that needs more is left out of an ensemble."""
-STEPS_PER_REALIZATION = 2_000_000
-"""What an ensemble spends on average. Where one orientation needs more, it takes a sample."""
+"""Where a trial orientation needs more, basin size is left out."""
+STEPS_TO_START, STEPS_PER_REALIZATION = 100_000_000, 200_000
+"""What an ensemble may spend. Where that is too little, it takes a sample."""
 
 
 class _Trial(NamedTuple):
@@ -36,76 +36,87 @@ def basin_sizes(node_count: int, orientation: Orientation) -> Floats:
     return _measure(node_count, orientation, np.iinfo(np.int64).max)[0]
 
 
-def basin_sum(mesh: Mesh, ensemble_key: np.uint64, start: int, stop: int) -> tuple[Floats, int]:
-    """The sum of basin sizes over the affordable realizations in a range, and their number."""
+def basin_sum(
+    mesh: Mesh, ensemble_key: np.uint64, start: int, stop: int, *, sample: bool = True
+) -> tuple[Floats, int]:
+    """The sum of basin sizes over the affordable realizations in a range, and their number.
+
+    Next to a simulation the cost is small, and there is no need to `sample`.
+    """
     total, count = np.zeros(mesh.node_count), 0
-    steps, fixed_sizes = _trial(mesh)
-    if steps > MOST_STEPS:
+    typical_steps, fixed_sizes = _trial(mesh)
+    if typical_steps > MOST_STEPS:
         return total, 0
     if fixed_sizes is not None:
         return fixed_sizes * (stop - start), stop - start
-    stride = -(-steps // STEPS_PER_REALIZATION)
-    for index in range(start + -start % stride, stop, stride):
+    for index in range(start, stop):
+        if sample and _affordable(index + 1, typical_steps) == _affordable(index, typical_steps):
+            continue
         orientation = orient(mesh, realization_key(ensemble_key, index))
-        sizes, steps = _measure(mesh.node_count, orientation, MOST_STEPS)
-        if steps <= MOST_STEPS:
-            total += sizes
-            count += 1
+        total += basin_sizes(mesh.node_count, orientation)
+        count += 1
     return total, count
+
+
+def _affordable(realizations: int, steps: int) -> int:
+    """How many of the first realizations are measured."""
+    return min(realizations, -(-(STEPS_TO_START + realizations * STEPS_PER_REALIZATION) // steps))
 
 
 @once_per_mesh
 def _trial(mesh: Mesh) -> _Trial:
     sizes, steps = _measure(mesh.node_count, orient(mesh, np.uint64(0)), MOST_STEPS)
+    return _Trial(steps, sizes if has_one_orientation(mesh) else None)
+
+
+def has_one_orientation(mesh: Mesh) -> bool:
     fixed = mesh.one_way
     if len(mesh.potential) and not mesh.model.jitter:
         fixed = fixed | (mesh.potential[mesh.source] != mesh.potential[mesh.target])
-    return _Trial(steps, sizes if fixed.all() else None)
+    return bool(fixed.all())
 
 
 def _measure(node_count: int, orientation: Orientation, most_steps: int) -> tuple[Floats, int]:
     """The sizes and the steps they took. Past `most_steps` the sizes are unfinished."""
     routes = find_routes(node_count, orientation)
-    sizes, weight = np.empty(node_count), np.empty(node_count + 1)
+    out_degree = np.diff(routes.first)
+    own = (out_degree > 0) / np.maximum(out_degree, 1)
+    # The kernels know a node by its place. The extra one, N, is the heir of the sinks.
+    weight, gathered, sizes = np.append(own, 0), -own, np.empty(node_count)
     heir, turn, last_turn = np.empty((3, node_count + 1), dtype=np.uint32)
     _choose_heirs(routes, heir)
     _take_turns(routes, heir, weight, turn, last_turn)
-    return sizes, _spread_weights(routes, weight, turn, last_turn, sizes, most_steps)
+    steps = _spread_weights(routes, weight, turn, last_turn, gathered, most_steps)
+    sizes[routes.node[:node_count]] = gathered + 1
+    return sizes, steps
 
 
-@compiled
+@compiled_in_place
 def _choose_heirs(routes: Routes, heir: Integers) -> None:
     """Choose by the number of paths from a node, which on a tree is the number it reaches.
 
-    A sink's heir is the extra node N. In a loop each node's heir is the next, and the last one
-    chooses among the successors of them all.
+    In a loop each node's heir is the next, and the last chooses among the successors of them all.
     """
-    first, _, downstream, order, end, _, scratch = routes
-    nobody, paths = len(end), scratch[0]
-    for node in range(nobody):
-        paths[node] = 0
-    stop = nobody
+    first, downstream, paths = routes.first, routes.downstream, routes.node_scratch[0]
+    stop = nobody = len(routes.end)
     while stop:
-        start = stop - 1
-        while start and end[start - 1] == stop:
-            start -= 1
+        start = component_start(routes, stop)
         best, total = nobody, stop - start
-        for place in range(start, stop):
-            node = order[place]
-            heir[node] = order[place + 1]
-            for slot in range(first[node], first[node + 1]):
+        for slot in range(first[start], first[stop]):
+            if downstream[slot] >= stop:
                 count = np.int64(paths[downstream[slot]])
                 total += count
                 # One number holds the count and the node, so that no branch is needed.
                 best = max(best, count << 32 | np.int64(downstream[slot]))
-        heir[order[stop - 1]] = best & 0xFFFFFFFF
         for place in range(start, stop):
+            heir[place] = place + 1
             # Braids double the paths. Past N, count only the distance to keep the order.
-            paths[order[place]] = min(total, max(nobody, (best >> 32) + 1))
+            paths[place] = min(total, max(nobody, (best >> 32) + 1))
+        heir[stop - 1] = best & 0xFFFFFFFF
         stop = start
 
 
-@compiled
+@compiled_in_place
 def _take_turns(
     routes: Routes, heir: Integers, weight: Floats, turn: Integers, last_turn: Integers
 ) -> None:
@@ -113,39 +124,33 @@ def _take_turns(
 
     The turns after a node's own, up to its `last_turn`, belong to the nodes it inherits from.
     """
-    first, _, _, order, end, _, scratch = routes
-    nobody, family = len(end), scratch[0]
-    for node in range(nobody):
-        out_degree = first[node + 1] - first[node]
-        weight[node], last_turn[node] = (out_degree > 0) / max(out_degree, 1), 1
-    weight[nobody], last_turn[nobody] = 0, 0
+    nobody, family = len(routes.end), routes.node_scratch[0]
+    for place in range(nobody + 1):
+        family[place] = 1
     for place in range(nobody):
-        node = order[place]
-        family[node] = last_turn[node]
-        weight[heir[node]] += weight[node]
-        last_turn[heir[node]] += family[node]
+        weight[heir[place]] += weight[place]
+        family[heir[place]] += family[place]
     last_turn[nobody] = 0
     for place in range(nobody - 1, -1, -1):
-        node = order[place]
-        last_turn[node] = last_turn[heir[node]] + 1
-        turn[last_turn[node]] = node
-        last_turn[heir[node]] += family[node]
+        last_turn[place] = last_turn[heir[place]] + 1
+        turn[last_turn[place]] = place
+        last_turn[heir[place]] += family[place]
 
 
-@compiled
+@compiled_in_place
 def _spread_weights(
     routes: Routes,
     weight: Floats,
     turn: Integers,
     last_turn: Integers,
-    sizes: Floats,
+    gathered: Floats,
     most_steps: int,
 ) -> int:
-    first, _, downstream, queue, _, _, scratch = routes
-    reached_until = scratch[0]
-    for node in range(len(sizes)):
-        out_degree = first[node + 1] - first[node]
-        sizes[node], reached_until[node] = -(out_degree > 0) / max(out_degree, 1), 0
+    """Add each node's weight to what it reaches and its heir does not. Returns the steps."""
+    first, downstream = routes.first, routes.downstream
+    reached_until, queue = routes.node_scratch[0], routes.node_scratch[1]
+    for place in range(len(gathered)):
+        reached_until[place] = 0
     steps = 0
     for now in range(1, len(turn)):
         origin = turn[now]
@@ -155,17 +160,15 @@ def _spread_weights(
         queue[0], reached_until[origin] = origin, until
         taken, queued = 0, 1
         while taken < queued:
-            node = queue[taken]
+            place = queue[taken]
             taken += 1
-            sizes[node] += share
-            for slot in range(first[node], first[node + 1]):
+            gathered[place] += share
+            for slot in range(first[place], first[place + 1]):
                 fed = downstream[slot]
                 queue[queued] = fed
                 queued += reached_until[fed] < now
                 reached_until[fed] = max(reached_until[fed], until)
-            steps += 1 + first[node + 1] - first[node]
+            steps += 1 + first[place + 1] - first[place]
         if steps > most_steps:
             break
-    for node in range(len(sizes)):
-        sizes[node] += 1
     return steps

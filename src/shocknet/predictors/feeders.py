@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shocknet._arrays import Floats, Integers
-from shocknet._compiled import compiled
+from shocknet._arrays import Flags, Floats, Integers
+from shocknet._compiled import compiled_in_place
 from shocknet.model.mesh import Mesh
 from shocknet.model.orientation import orient
 from shocknet.model.streams import realization_key
+from shocknet.predictors.basin import has_one_orientation
 from shocknet.predictors.flow import steady_flow
-from shocknet.predictors.routes import Routes, find_routes
+from shocknet.predictors.routes import Routes, component_start, find_routes
 
 MOST_LOOP_ROUNDS = 200
 LOOP_TOLERANCE = 1e-6
@@ -55,62 +56,60 @@ def _trace(mesh: Mesh, ensemble_key: np.uint64, traced: Integers, realizations: 
     """The mass from each node, by row, that reaches each traced node, by column."""
     count = mesh.node_count
     mass, reaching = np.zeros((2, count, len(traced)))
-    for index in range(1 if mesh.one_way.all() else realizations):
-        orientation = orient(mesh, realization_key(ensemble_key, index))
-        routes = find_routes(count, orientation)
-        flow = steady_flow(mesh, routes)
-        inflow = np.bincount(orientation.downstream, flow.outflow[orientation.upstream], count)
-        throughput = inflow + flow.injected
-        passed = np.divide(flow.outflow, throughput, out=np.zeros(count), where=throughput > 0)
-        _add_reaching(routes, passed, flow.injected, traced, np.zeros(count, bool), reaching, mass)
+    for index in range(1 if has_one_orientation(mesh) else realizations):
+        routes = find_routes(count, orient(mesh, realization_key(ensemble_key, index)))
+        flow, nodes = steady_flow(mesh, routes), routes.node[:count]
+        injected = flow.injected[nodes]
+        throughput = np.bincount(routes.downstream, flow.delivered, count) + injected
+        passed = flow.delivered / np.maximum(throughput[routes.upstream], np.finfo(float).tiny)
+        place = np.empty(count, dtype=np.int64)
+        place[nodes] = np.arange(count)
+        feeds = np.zeros(count, dtype=bool)
+        _add_reaching(routes, passed, injected, place[traced], feeds, reaching, mass)
     return mass
 
 
-@compiled
+@compiled_in_place
 def _add_reaching(
     routes: Routes,
     passed: Floats,
     injected: Floats,
     traced: Integers,
-    feeds: Integers,
+    feeds: Flags,
     reaching: Floats,
     mass: Floats,
 ) -> None:
-    """Sweep upstream for the share of each node's throughput that reaches each traced node.
+    """Sweep upstream for the share of each place's throughput that reaches each traced place.
 
-    `passed` is the share that takes any one out-edge. A row of `reaching` counts only once its
-    node is known to be one that `feeds` a traced node, which most are not.
+    `passed` is, by slot, the share that comes out of the edge. A row of `reaching` counts only
+    once its place is known to be one that `feeds` a traced place, which most are not.
     """
-    first, _, downstream, order, end, _, _ = routes
-    columns = range(len(traced))
+    first, downstream, columns = routes.first, routes.downstream, range(len(traced))
     for column in columns:
         feeds[traced[column]] = True
         for other in columns:
             reaching[traced[column], other] = 0.0
-    stop = len(end)
+    stop = len(feeds)
     while stop:
-        start = stop - 1
-        while start and end[start - 1] == stop:
-            start -= 1
-        for _ in range(MOST_LOOP_ROUNDS if stop - start > 1 else 1):
+        start = component_start(routes, stop)
+        for _ in range(MOST_LOOP_ROUNDS if routes.in_loop[start] else 1):
             change = 0.0
             for place in range(stop - 1, start - 1, -1):
-                node = order[place]
-                slots = range(first[node], first[node + 1])
-                known = feeds[node]
+                slots = range(first[place], first[place + 1])
+                known = feeds[place]
                 for slot in slots:
-                    feeds[node] |= feeds[downstream[slot]]
-                if not feeds[node]:
+                    feeds[place] |= feeds[downstream[slot]]
+                if not feeds[place]:
                     continue
                 for column in columns:
                     share = 0.0
                     for slot in slots:
                         if feeds[downstream[slot]]:
-                            share += reaching[downstream[slot], column]
-                    share = 1.0 if traced[column] == node else share * passed[node]
-                    added = share - reaching[node, column] * known
-                    reaching[node, column] = share
-                    mass[node, column] += injected[node] * added
+                            share += passed[slot] * reaching[downstream[slot], column]
+                    share = 1.0 if traced[column] == place else share
+                    added = share - reaching[place, column] * known
+                    reaching[place, column] = share
+                    mass[routes.node[place], column] += injected[place] * added
                     change = max(change, added)
             if change <= LOOP_TOLERANCE:
                 break

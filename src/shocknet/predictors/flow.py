@@ -4,22 +4,18 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet._compiled import compiled
 from shocknet.model.mesh import Mesh
 from shocknet.model.orientation import Orientation, orient, orient_edges
-from shocknet.model.parameters import Model
 from shocknet.model.streams import ESTIMATE_NOISE, subkey
 from shocknet.predictors._memo import once_per_mesh
-from shocknet.predictors.flow_range import check_range, expected_burn_in
+from shocknet.predictors.batch import Flow, empty_flow
 from shocknet.predictors.routes import Routes, empty_routes, fill_routes, find_routes
-from shocknet.predictors.sweep import NORMAL_QUANTILES, Flow, Terrain, empty_flow, settle
+from shocknet.predictors.sweep import settle
+from shocknet.predictors.terrain import RATE_TOLERANCE, Terrain, survey
 
-__all__ = ["Estimates", "check_range", "estimate", "steady_cell_load", "steady_flow"]
-
-RATE_TOLERANCE = 0.02
 TRIAL_NODES = 5000
 """The first guess at the share of low sinks comes from orientations with this many nodes in all."""
 
@@ -38,21 +34,25 @@ class Estimates(NamedTuple):
     discharged: Floats
 
 
-def estimate(mesh: Mesh, ensemble_key: np.uint64, start: int, stop: int) -> Estimates:
-    """Estimate the realizations from `start` up to `stop`."""
-    terrain, count, edges = terrain_of(mesh), stop - start, len(mesh.source)
-    mean_load, flux, masses = (
-        np.empty((count, mesh.node_count)),
-        np.zeros((2, edges)),
-        np.zeros((3, count)),
-    )
+def estimate(
+    mesh: Mesh, ensemble_key: np.uint64, start: int, stop: int, *, tolerance: float = RATE_TOLERANCE
+) -> Estimates:
+    """Estimate the realizations from `start` up to `stop`.
+
+    The rate of perturbations is found to within `tolerance`. To tell two nearly equal meshes
+    apart, lower it.
+    """
+    terrain = _terrain(mesh)._replace(tolerance=float(tolerance))
+    count, edges = stop - start, len(mesh.source)
+    mean_load = np.empty((count, mesh.node_count))
+    flux, masses = np.zeros((2, edges)), np.zeros((3, count))
     _estimate_range(
         (mesh.source, mesh.target, mesh.one_way, mesh.potential, mesh.model.jitter),
         terrain,
         np.uint64(ensemble_key),
         start,
         empty_routes(mesh.node_count, edges),
-        empty_flow(mesh.node_count),
+        empty_flow(mesh.node_count, edges),
         mean_load,
         flux,
         masses,
@@ -72,14 +72,14 @@ def steady_flow(
 
     The orientation has the edges of the mesh. `outlet` replaces the mesh's relief outlets.
     """
-    terrain = terrain_of(mesh)
+    terrain = _terrain(mesh)
     if key is None:
         terrain = terrain._replace(memory=math.inf)
     if outlet is not None:
         terrain = terrain._replace(outlet=np.array(outlet, dtype=bool))
     if not isinstance(orientation, Routes):
         orientation = find_routes(mesh.node_count, orientation)
-    flow = empty_flow(mesh.node_count)
+    flow = empty_flow(mesh.node_count, len(mesh.source))
     settle(terrain, orientation, np.uint64(subkey(np.uint64(key or 0), ESTIMATE_NOISE)), flow)
     return flow
 
@@ -92,47 +92,14 @@ def steady_cell_load(mesh: Mesh, key: np.uint64) -> float:
 
 
 @once_per_mesh
-def terrain_of(mesh: Mesh) -> Terrain:
-    model = mesh.model
-    decay, burn_in = -math.log1p(-model.dissipation), expected_burn_in(model)
-    sink_gain, memory = _sink_response(decay, burn_in, model)
-    terrain = Terrain(
-        cells=mesh.cells,
-        source_weight=mesh.source_weight,
-        outlet=mesh.outlet,
-        normal=ndtri((np.arange(NORMAL_QUANTILES) + 0.5) / NORMAL_QUANTILES),
-        open_outlets=model.outlets == "open",
-        concurrent=float(model.concurrent or 1),
-        pulse_length=model.pulse_length,
-        courant=model.courant,
-        decay=decay,
-        sink_gain=sink_gain,
-        memory=memory,
-        age=burn_in + model.window / 2,
-        low_sinks=0.0,
-        tolerance=RATE_TOLERANCE,
-    )
+def _terrain(mesh: Mesh) -> Terrain:
+    terrain, count = survey(mesh), mesh.node_count
     if terrain.open_outlets:
         return terrain
-    flow, shares = empty_flow(mesh.node_count), []
-    for key in np.arange(min(-(-TRIAL_NODES // mesh.node_count), 8), dtype=np.uint64):
-        shares.append(
-            settle(terrain, find_routes(mesh.node_count, orient(mesh, key)), key, flow)[1]
-        )
+    flow = empty_flow(count, len(mesh.source))
+    keys = np.arange(min(-(-TRIAL_NODES // count), 8), dtype=np.uint64)
+    shares = [settle(terrain, find_routes(count, orient(mesh, key)), key, flow)[1] for key in keys]
     return terrain._replace(low_sinks=float(np.mean(shares)))
-
-
-def _sink_response(decay: float, burn_in: float, model: Model) -> tuple[float, float]:
-    """∫h and (∫h)²/∫h², where h is what a unit mass, by arrival time, adds to a sink's mean load."""
-    window, decay = model.window, max(decay, 1e-12)
-    points, weights = np.polynomial.legendre.leggauss(64)
-    # Mass that arrives in the window counts for what is left of it.
-    during = -np.expm1(-decay * window * (points + 1) / 2) / (decay * window)
-    at_start = -math.expm1(-decay * window) / (decay * window)
-    first = at_start * -math.expm1(-decay * burn_in) / decay + window / 2 * weights @ during
-    second = at_start**2 * -math.expm1(-2 * decay * burn_in) / (2 * decay)
-    second += window / 2 * weights @ during**2
-    return float(first), float(first**2 / second)
 
 
 @compiled

@@ -1,18 +1,19 @@
-"""One node's steady state, from the pulses that arrive and how often it is perturbed itself.
+"""The steady state of one node or edge, from the pulses that arrive.
 
 docs/estimate.md derives the equations. Masses and rates are per interval. A stream of pulses is
 three sums: `mass` is Σ rate × pulse, `power` is Σ rate × pulse², and `roughness` is the power with
-each term divided by the cells that its pulses have travelled.
+each term divided by the cells that its pulses have travelled. Nothing here branches or calls a
+library, so that a loop over nodes becomes vector code.
 """
 
 import math
 
-from shocknet._compiled import inlined
+from shocknet._compiled import inlined_in_place
 
 TINY = 1e-100
 
 
-@inlined
+@inlined_in_place
 def store(
     mass: float, power: float, drawn: float, gain: float, memory: float
 ) -> tuple[float, float, float]:
@@ -22,18 +23,13 @@ def store(
     """
     fed, pull = mass * gain, drawn * gain
     reach = math.sqrt(3 * power * max(gain / 2 - gain * gain / memory, 0.0))
-    gap = 1 + reach - fed
-    if gap <= 0:
-        return fed, 0.0, 0.0
-    if gap >= reach * (2 + pull):
-        below, shortfall = 1.0, (1 - fed) / (1 + pull)
-    else:
-        below = gap / (reach + math.sqrt(reach * (reach + pull * gap)))
-        shortfall = reach * below * below
+    gap = max(1 + reach - fed, 0.0)
+    below = min(gap / (reach + math.sqrt(reach * (reach + pull * gap)) + TINY), 1.0)
+    shortfall = reach * below * below if below < 1 else (1 - fed) / (1 + pull)
     return fed + pull * shortfall, drawn * shortfall, below
 
 
-@inlined
+@inlined_in_place
 def pass_on(
     mass: float,
     power: float,
@@ -50,16 +46,15 @@ def pass_on(
     drawn *= below
     supply = mass + drawn + TINY
     per_supply = 1 / supply
-    lossless = math.sqrt(supply / drain)
+    lossless = math.sqrt(supply * split * (2 / pulse_length))
 
     # Between perturbations the load is a sawtooth. Its root mean square is `level`, and its mean
     # is `evenness` times that.
-    swing = (roughness + drawn * root / 2) * lossless * pulse_length * root / 2 * per_supply**2
-    evenness = math.log(swing + math.sqrt(1 + swing * swing)) / swing if swing > 1e-4 else 1.0
-    if exits * courant * lossless > 1:
-        # The limited flux holds load back, less so once the step is halved for the cells' sake.
-        knee = max(1 / courant, lossless) * split
-        evenness *= 1 + (lossless - knee) ** 2 / (2 * knee * lossless)
+    swing = (roughness + drawn * root / 2) * per_supply * lossless * pulse_length * root / 2
+    evenness = _asinh_ratio(swing * per_supply)
+    # The limited flux holds load back, less so once the step is halved for the cells' sake.
+    knee = max(1 / courant, lossless) * split
+    evenness *= 1 + max(lossless - knee, 0.0) ** 2 / (2 * knee * lossless)
     loss = (decay + drawn) * evenness
     level = 2 * supply / (loss + math.sqrt(loss * loss + 4 * drain * supply))
 
@@ -75,3 +70,24 @@ def pass_on(
         (power + own) * kept,
         (roughness + own * root / 2) * kept * root,
     )
+
+
+@inlined_in_place
+def travel(
+    mass: float, power: float, roughness: float, cell_load: float, cells: float
+) -> tuple[float, float]:
+    """A stream's roughness at the end of an edge, and the intervals that it takes to get there.
+
+    The time is the mass on the edge over the flux. `cell_load` is that of an even stream.
+    """
+    roughness *= power / (power + cells * roughness + TINY)
+    return roughness, cells * cell_load**2 / (mass * cell_load + roughness / 2 + TINY)
+
+
+@inlined_in_place
+def _asinh_ratio(value: float) -> float:
+    """asinh(x)/x, by two steps of Borchardt's mean: within 0.3% up to 15, and 2% up to 100."""
+    first = (math.sqrt(1 + value * value) + 1) / 2
+    root = math.sqrt(first)
+    second = (first + root) / 2
+    return 3 / (second + 2 * math.sqrt(second * root))
