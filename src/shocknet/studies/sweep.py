@@ -70,7 +70,7 @@ def settings_table(
                 "top_found": top_found(heights[setting], heights[reference]),
                 "ranked_by": run["ranked_by"],
                 **{key: run["diagnostics"][key] for key in ("mean_vulnerability", "mean_load")},
-                **{key: run["model"][key] for key in ("courant", "hold_steps")},
+                **{key: run["model"][key] for key in ("courant", "hold_steps", "settle")},
             }
         )
     return pd.DataFrame(rows).astype(dict.fromkeys(("spearman", "split_half", "top_found"), float))
@@ -109,9 +109,10 @@ def finding(network: Network, nodes: pd.DataFrame, settings: pd.DataFrame) -> st
     top, others = top_count(network), settings[~settings["reference"]]
     staying = int((nodes["settings_in_top"] == len(settings)).sum())
     least = others.loc[others["spearman"].idxmin()]
-    noise = "undefined" if np.isnan(least["split_half"]) else f"{least['split_half']:.2f}"
+    noise = "undefined" if np.isnan(least["split_half"]) else f"{least['split_half']:z.2f}"
     return (
-        f"Nodes in the top {TOP_SHARE:.0%} at all {len(settings)} settings: {staying:,} of {top:,}. "
+        f"{staying:,} of the top {top:,} stay{'s' * (staying == 1)} in the top {TOP_SHARE:.0%} of "
+        f"nodes at all {len(settings)} settings. "
         f"The ranking differs most at {Setting(least['pulse_length'], least['dissipation'])}, "
         f"where its Spearman correlation with the reference is {least['spearman']:.2f} "
         f"(split-half {noise})."
@@ -124,10 +125,11 @@ def sweep_warnings(runs: Mapping[Setting, Any]) -> list[str]:
     for setting, run in runs.items():
         for message in run["warnings"]:
             concerned.setdefault(message, []).append(setting)
-    return [
-        f"At {'every setting' if len(where) == len(runs) else '; '.join(map(str, where))}: {message}"
-        for message, where in concerned.items()
-    ]
+    found = []
+    for message, settings in concerned.items():
+        where = "every setting" if len(settings) == len(runs) else "; ".join(map(str, settings))
+        found.append(f"At {where}: {message}")
+    return found
 
 
 def _values(

@@ -60,7 +60,7 @@ SCALES: dict[str, Scale] = {
         ranks=Counts(1254, 3, 600),
         large=(Counts(10_000, 1, 50), Counts(100_000, 1, 12)),
         sweep=LoadStudies(1000, Counts(1254, 4, 3), _sizes(_ENDS, 4, 2)),
-        pulse_lengths=(0.0625, 0.25, 1, 4),
+        pulse_lengths=(0.25, 1, 4),
         dissipations=(0.001, 0.004, 0.016),
     ),
     "paper": Scale(
