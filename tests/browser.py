@@ -63,7 +63,8 @@ def settle(page):
     page.evaluate(
         """async () => {
             const frame = () => new Promise(requestAnimationFrame);
-            const busy = () => window.Bokeh?.documents.some((document) => !document.is_idle);
+            const busy = () => document.querySelector("[aria-busy=true]")
+                || window.Bokeh?.documents.some((plot) => !plot.is_idle);
             for (let waited = 0; busy(); waited++) {
                 if (waited > 1800) throw new Error("a plot was never drawn");
                 await frame();

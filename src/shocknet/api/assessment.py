@@ -61,7 +61,7 @@ class Assessment(Result, Exports):
         )
 
     def plot_feeders(self, node: object = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Where the load of a node starts, by default that of the top node."""
+        """Where the inflow of a node starts, by default that of the top node."""
         position = self.network.position(self.nodes.index[0] if node is None else node)
         (reason,) = reasons.explain(self._ranking, np.array([position]))
         return figures.draw_reason(self._ranking, reason, ax)

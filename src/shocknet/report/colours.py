@@ -15,7 +15,7 @@ from shocknet.report.wording import number
 INK, MUTED, EDGE, UNKNOWN = "#1c2430", "#5b6675", "#8d9bad", "#d5d9df"
 BLUE, ORANGE, GREEN, PURPLE = SERIES = ("#0072b2", "#d55e00", "#009e73", "#8c2981")
 SHADES = 64
-LOG_FROM_RATIO, MOST_DECADES = 50, 4
+LOG_FROM_RATIO, MOST_DECADES = 25, 4
 
 
 @cache
@@ -39,14 +39,16 @@ class ColourScale:
     def fit(
         cls, values: Floats, title: str, *, percent: bool = False, log: bool | None = False
     ) -> "ColourScale":
-        """From 0 to the largest value. `log=None` is logarithmic if the values spread widely."""
+        """From 0 to the largest value. `log=None` is logarithmic if that dwarfs the median."""
         finite = values[np.isfinite(values)]
         positive = finite[finite > 0]
         if not len(positive):
             return cls(title, 0.0, 1.0, percent=percent)
         high = float(positive.max())
         low = max(float(np.quantile(positive, 0.02)), high / 10**MOST_DECADES)
-        if high > low * (LOG_FROM_RATIO if log is None else 1) and log is not False:
+        if log is None:
+            log = bool(high > LOG_FROM_RATIO * np.median(positive))
+        if log and high > low:
             return cls(title, low, high, True, percent)
         return cls(title, min(0.0, float(finite.min())), high, percent=percent)
 

@@ -51,7 +51,9 @@ def lay_out(graph: csr_array) -> Floats:
             rng.integers(2**30, size=len(component)),
             step,
         )
-    return _pack(_widest_across(points, component, sizes), component, sizes)
+    points, largest = _widest_across(points, component, sizes), component == sizes.argmax()
+    points[largest] = _open_core(points[largest])
+    return _pack(points, component, sizes)
 
 
 def _choose_pivots(
@@ -116,7 +118,7 @@ def _relax(
 
 
 def _widest_across(points: Floats, component: Integers, sizes: Integers) -> Floats:
-    """Each component turned so that its long axis is level."""
+    """Each component centred, and turned so that its long axis is level."""
     plane = points[:, 0] + 1j * points[:, 1]
 
     def total(values: np.ndarray) -> np.ndarray:
@@ -127,14 +129,22 @@ def _widest_across(points: Floats, component: Integers, sizes: Integers) -> Floa
     return np.column_stack([plane.real, plane.imag])
 
 
+def _open_core(points: Floats) -> Floats:
+    """Hubs pull most nodes into a knot at the centre. Spread such a knot towards an even disc."""
+    radius = np.maximum(np.hypot(*points.T), 1e-9)
+    even = radius.max() * np.sqrt((radius.argsort().argsort() + 1) / len(radius))
+    crowding = np.clip(2 - 4.5 * np.median(radius) / radius.max(), 0, 0.7)
+    return points * ((even / radius) ** crowding)[:, None]
+
+
 def _pack(points: Floats, component: Integers, sizes: Integers) -> Floats:
     """The largest component on the left, and the others on shelves beside it."""
     low, high = np.full((len(sizes), 2), np.inf), np.full((len(sizes), 2), -np.inf)
     np.minimum.at(low, component, points)
     np.maximum.at(high, component, points)
     boxes, largest = high - low + GAP, sizes.argmax()
-    # No component gets more room for each node than the largest.
-    room = boxes.prod(axis=1) / sizes
+    # Room goes by the number of nodes, and the smallest components get less than their share.
+    room = boxes.prod(axis=1) / sizes / (sizes / sizes[largest]) ** 0.15
     shrink = np.sqrt(np.minimum(room[largest] / room, 1))[:, None]
     boxes *= shrink
     areas = boxes.prod(axis=1)

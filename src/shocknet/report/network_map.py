@@ -68,7 +68,7 @@ def draw_network(
     size = float(np.clip((1000 / network.node_count) ** 0.3, 0.2, 2))
     dense = network.node_count + network.edge_count > MOST_VECTOR_MARKS
     segments = np.stack([points[network.source], points[network.target]], axis=1)
-    widths = size * (0.6 if edge_weights is None else 0.25 + 1.5 * edge_shares(edge_weights))
+    widths = size * (0.6 if edge_weights is None else 0.35 + 1.4 * edge_shares(edge_weights))
     ax.add_collection(
         LineCollection(
             list(segments), linewidths=widths, colors=EDGE, capstyle="round", rasterized=dense
@@ -104,10 +104,12 @@ def draw_network(
 
 
 def edge_shares(weights: Floats) -> Floats:
-    """From 0 to 1. The few heaviest edges share the top, or they would make all others thin."""
+    """From 0 to 1. The lightest and heaviest hundredths share the ends, as on a page's map."""
     known = np.abs(np.nan_to_num(weights))
-    top = np.quantile(known, 0.99) or known.max()
-    return np.minimum(known / top, 1) if top else known
+    low, high = np.quantile(known, [0.01, 0.99])
+    # Nearly equal weights must not look far apart.
+    high = max(high, 2 * low) or known.max()
+    return np.clip((known - low) / (high - low), 0, 1) if high else known
 
 
 def _label(ax: "Axes", network: Network, points: Floats, nodes: Sequence[int] | Integers) -> None:

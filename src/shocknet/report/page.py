@@ -12,7 +12,7 @@ from shocknet._version import __version__
 from shocknet.report import wording
 from shocknet.report.embed import embed_figure, embed_json, plotting_library
 
-SHARED_SCRIPTS = ("page.js", "chart.js", "map_layers.js", "map.js")
+SHARED_SCRIPTS = ("page.js", "chart.js", "map_layers.js", "map_marks.js", "map.js")
 
 
 def render_page(

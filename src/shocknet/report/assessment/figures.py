@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from shocknet._arrays import Floats, Integers
+from shocknet._arrays import Floats
 from shocknet.ensemble.summary import MASSES
 from shocknet.report.assessment.groups import Groups
 from shocknet.report.assessment.ranking import TITLES, Ranking
@@ -18,7 +18,7 @@ from shocknet.report.wording import figure_text, two_places
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_BARS = 40
+MOST_BARS, LOG_FROM_NODES = 40, 100
 HIDDEN_LOW_LOADS = 0.002
 """The share of loads cut from the left of their chart, where they would stretch it for decades."""
 
@@ -54,7 +54,9 @@ def vulnerability_chart(ranking: Ranking) -> Chart:
     overloads = np.rint(ranking.connected("vulnerability") * realizations)
     borders = _whole_borders(0, overloads.max())
     nodes = np.histogram(overloads, borders)[0]
-    y = Axis("Nodes", log=True, limits=(0.6, max(1.5 * nodes.max(), 10)))
+    y = Axis("Nodes", limits=(0, 1.1 * nodes.max()))
+    if nodes.max() >= LOG_FROM_NODES:
+        y = Axis("Nodes, on a log scale", log=True, limits=(0.6, 1.5 * nodes.max()))
     return Chart(x, y, (Series("bars", np.clip(borders / realizations, 0, 1), nodes),))
 
 
@@ -132,16 +134,14 @@ def draw_mass_budget(ranking: Ranking, ax: "Axes | None") -> "Axes":
 
 
 def draw_reason(ranking: Ranking, reason: Reason, ax: "Axes | None") -> "Axes":
-    nodes: Integers
-    shares: Floats
-    nodes, shares = reason.sources or reason.neighbours
+    nodes, shares = reason.sources if reason.sources and reason.by_sources else reason.neighbours
     names = [figure_text(node_label(ranking.network, node)) for node in nodes]
     rows = [*zip(names, shares.tolist(), strict=True)]
     if len(nodes) and shares.sum() < 0.9995:
         rows.append(("All others", 1 - shares.sum()))
     name = figure_text(node_label(ranking.network, reason.node))
-    title = "load at {} that starts here" if reason.sources else "inflow to {} that comes from here"
-    return draw_shares(rows, f"Share of the {title.format(name)}", ax)
+    way = "starts at" if reason.by_sources else "arrives by way of"
+    return draw_shares(rows, f"Share of the inflow to {name}\nthat {way} each node", ax)
 
 
 def _whole_borders(least: float, most: float, bars: int = MOST_BARS) -> Floats:

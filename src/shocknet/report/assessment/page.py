@@ -48,7 +48,8 @@ def assessment_page(ranking: Ranking, command: str | None) -> str:
         "nodeCount": ranking.network.node_count,
         "scales": {name: ranking.colour_scale(name).for_page() for name in colourings},
         "reasons": {
-            node["place"]: {key: node[key] for key in ("sources", "neighbours")} for node in top
+            node["place"]: {key: node[key] for key in ("sources", "neighbours", "bySources")}
+            for node in top
         },
         "charts": {name: chart.for_page() for name, chart in charts.items()},
     }
@@ -94,10 +95,11 @@ def _top_node(ranking: Ranking, part: Part, reason: reasons.Reason) -> dict[str,
         return [known_as(node) | {"share": share} for node, share in zip(*found, strict=True)]
 
     return {
-        **ranking.nodes.loc[ranking.network.ids[reason.node]].to_dict(),
+        **ranking.nodes.iloc[ranking.order == reason.node].to_dict("records")[0],
         **known_as(reason.node),
         "sources": reason.sources and shares(reason.sources),
         "neighbours": shares(reason.neighbours),
+        "bySources": reason.by_sources,
     }
 
 

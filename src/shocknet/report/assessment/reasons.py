@@ -1,4 +1,4 @@
-"""Why a node ranks high: where its load starts, and by which neighbours it arrives."""
+"""Why a node ranks high: where its inflow starts, and by which neighbours it arrives."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from shocknet.predictors.flow_range import check_range
 from shocknet.report.assessment.ranking import Ranking
 
 MOST_EXPLAINED, LISTED = 50, 5
+TELLING_SHARE = 0.1
 FEWEST_TRACED, MOST_TRACED, TRACED_NODES = 8, 500, 4_000_000
 """Realizations traced: as many as have this many nodes in all, within those bounds."""
 
@@ -24,6 +25,11 @@ class Reason(NamedTuple):
     """By the flow estimate, and None for a model beyond its range."""
     neighbours: Feeders
     """Their shares of the node's inflow, from the run's own fluxes."""
+
+    @property
+    def by_sources(self) -> bool:
+        """Whether the largest sources are the better answer. In a river no source stands out."""
+        return self.sources is not None and bool(self.sources.shares.sum() >= TELLING_SHARE)
 
 
 def top_nodes(ranking: Ranking) -> Integers:
@@ -47,11 +53,18 @@ def explain(ranking: Ranking, nodes: Integers) -> list[Reason]:
         pass
     else:
         key = seed_key(ranking.run["seed"])
-        sources = [*feeders(mesh, key, nodes, traced_realizations(ranking), top=LISTED)]
+        traced = feeders(mesh, key, nodes, traced_realizations(ranking), top=mesh.node_count)
+        sources = [_upstream(node, found) for node, found in zip(nodes, traced, strict=True)]
     return [
         Reason(int(node), found, _inflow_shares(ranking, node))
         for node, found in zip(nodes, sources, strict=True)
     ]
+
+
+def _upstream(node: int, found: Feeders) -> Feeders:
+    """Without the node's own perturbations, most of whose mass goes straight into its edges."""
+    nodes, shares = (values[found.nodes != node] for values in found)
+    return Feeders(nodes[:LISTED], shares[:LISTED] / shares.sum())
 
 
 def _inflow_shares(ranking: Ranking, node: int) -> Feeders:

@@ -13,7 +13,7 @@
 
   function feedersOf(node) {
     const reason = data.reasons[node];
-    return (reason?.sources ?? reason?.neighbours ?? []).filter(({ place }) => place !== node);
+    return (reason?.bySources ? reason.sources : reason?.neighbours) ?? [];
   }
 
   function select(node) {
@@ -31,15 +31,17 @@
 
   function back() {
     select(null);
-    map.focus(matches?.length > 1 ? matches : undefined);
+    map.focus(matches?.length > 1 ? matches : null);
   }
 
-  // Shows a node with its neighbours and its feeders.
+  // Shows a node among its feeders, or else among its neighbours.
   function zoomTo(node) {
     const around = [node, ...feedersOf(node).map(({ place }) => place)];
-    source.forEach((from, edge) => {
-      if (from === node || target[edge] === node) around.push(from, target[edge]);
-    });
+    if (around.length < 3) {
+      source.forEach((from, edge) => {
+        if (from === node || target[edge] === node) around.push(from, target[edge]);
+      });
+    }
     select(node);
     map.focus(around, Math.min(map.width, map.height) / 4);
   }
@@ -61,7 +63,7 @@
     table.show(matches ?? byRank, matches ? `that match “${search.value.trim()}”` : "");
     if (matches?.length === 1) zoomTo(matches[0]);
     else select(null);
-    if (!matches || matches.length > 1) map.focus(matches ?? undefined);
+    if (!matches || matches.length > 1) map.focus(matches);
   }
 
   const recolour = () => map.colourNodes(data.columns[colouring.value], data.scales[colouring.value]);

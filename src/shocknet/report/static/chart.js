@@ -3,7 +3,7 @@
 {
   const { element, number, percent } = shocknet;
   const INK = "#1c2430", MUTED = "#5b6675", RULE = "#e8ecf0";
-  const MARKS = ["dashed", "dotted", "dashdot"];
+  const MARKS = [[7, 4], [2, 3], [7, 3, 2, 3]];
 
   function addSeries(figure, { kind, x, y, colour }, floor) {
     if (kind === "bars") {

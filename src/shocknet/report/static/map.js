@@ -1,9 +1,9 @@
 // A network on a BokehJS plot, with zoom, pan, hover and selection. Nodes are known by position.
 "use strict";
 {
-  const { element, colourOf, fractionOf, number, mapLayers } = shocknet;
-  const EDGE = "#8d9bad", MUTED = "#5b6675", SELECTED = "#0072b2";
-  const MARGIN = 26, REACH = 16, WIDTH_CLASSES = 8, LONGEST_LABEL = 28;
+  const { element, mapLayers } = shocknet;
+  const MUTED = "#5b6675", SELECTED = "#0072b2";
+  const MARGIN = 26, REACH = 16, LONGEST_LABEL = 28;
 
   shocknet.NetworkMap = class {
     // The lines of a node's tooltip, as pairs of a name and a value.
@@ -12,6 +12,7 @@
     onSelect = () => {};
     selected = null;
     #hovered = null;
+    #whole = true;
     #labels;
     #layers = [];
     #repaint = 0;
@@ -19,14 +20,15 @@
     // `data` is map_data() of network_map.py.
     constructor(container, data) {
       this.data = data;
-      this.markSize = Math.min(Math.max((1000 / data.ids.length) ** 0.3, 0.3), 2);
       this.#buildElements(container);
+      this.#measure();
+      const room = (this.width * this.height) / data.ids.length;
+      this.markSize = Math.min(Math.max((room / 450) ** 0.3, 0.3), 2);
       this.#buildFigure();
+      this.focus();
       this.weighEdges(null);
       this.colourNodes(null);
       this.label([]);
-      this.#measure();
-      this.focus();
       this.ready = Bokeh.Plotting.show(this.figure, this.plot);
       new ResizeObserver(() => this.#resize()).observe(this.view);
     }
@@ -38,16 +40,7 @@
 
     // Colours and sizes the nodes, the largest on top. Null makes them plain dots.
     colourNodes(values, scale) {
-      const { x, y } = this.data;
-      const fractions = Float32Array.from(x, (_, node) => (values && fractionOf(values[node], scale)) || 0);
-      const order = Int32Array.from(x.keys()).sort((a, b) => fractions[a] - fractions[b]);
-      const least = 4.5 * this.markSize, most = 8 + 6 * this.markSize;
-      this.nodeSource.data = {
-        x: Float32Array.from(order, (node) => x[node]),
-        y: Float32Array.from(order, (node) => y[node]),
-        size: Float32Array.from(order, (node) => least + (most - least) * fractions[node]),
-        colour: Array.from(order, (node) => (values ? colourOf(values[node], scale) : EDGE)),
-      };
+      this.marks.colourNodes(values, scale);
       this.showScale(values && scale);
     }
 
@@ -56,26 +49,9 @@
       this.colourLegend.hidden = !scale;
     }
 
-    // Makes edges as wide as their weights. The heaviest hundredth share the top width.
+    // Makes edges as wide as their weights. Null makes them all alike.
     weighEdges(weights, title) {
-      const { x, y, source, target } = this.data;
-      const sorted = Float32Array.from(weights ?? [], (weight) => Math.abs(weight) || 0).sort();
-      const top = sorted[Math.floor(0.99 * (sorted.length - 1))] || sorted.at(-1);
-      const widthOf = (share) => this.markSize * (0.4 + 2.4 * share);
-      // One broken line for each width draws many times faster than one for each edge.
-      const lines = this.edgeLines.map(() => ({ x: [], y: [] }));
-      source.forEach((from, edge) => {
-        const share = top ? Math.min(Math.abs(weights[edge]) / top, 1) || 0 : 0.3;
-        const line = lines[Math.round(share * (WIDTH_CLASSES - 1))];
-        line.x.push(x[from], x[target[edge]], NaN);
-        line.y.push(y[from], y[target[edge]], NaN);
-      });
-      this.edgeLines.forEach((renderer, i) => {
-        renderer.glyph.line_width = widthOf(i / (WIDTH_CLASSES - 1));
-        renderer.data_source.data = { x: Float32Array.from(lines[i].x), y: Float32Array.from(lines[i].y) };
-      });
-      const samples = [0.1, 0.5, 1].map((share) => [widthOf(share), number(+(share * top).toPrecision(2)) + (share < 1 ? "" : " or more")]);
-      this.widthLegend.replaceChildren(...(top ? mapLayers.widthLegend(title, samples) : []));
+      this.marks.weighEdges(weights, title);
     }
 
     // Names the first `most` of these nodes that are in view.
@@ -90,16 +66,17 @@
     }
 
     // Brings these nodes into view, or all of them.
-    focus(nodes = this.data.x.keys(), margin = MARGIN) {
+    focus(nodes, margin = MARGIN) {
       const { x, y } = this.data;
       let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
-      for (const node of nodes) {
+      for (const node of nodes ?? x.keys()) {
         [left, right] = [Math.min(left, x[node]), Math.max(right, x[node])];
         [bottom, top] = [Math.min(bottom, y[node]), Math.max(top, y[node])];
       }
       const fit = Math.max((right - left) / (this.width - 2 * margin), (top - bottom) / (this.height - 2 * margin));
       this.widest ??= fit || 1;
       this.#look((left + right) / 2, (bottom + top) / 2, fit || this.widest / 8);
+      this.#whole = !nodes;
     }
 
     zoom(factor) {
@@ -153,7 +130,8 @@
       this.plot = element("div", { className: "map-plot", role: "img", ariaLabel: "Map of the network" });
       this.overlay = element("canvas", { className: "map-overlay" });
       this.tip = element("div", { className: "map-tip", hidden: true });
-      this.view = element("div", { className: "map-view" }, this.plot, this.overlay, this.tip,
+      this.crowded = element("div", { className: "map-crowded", hidden: true }, "Zoom in to see the lesser nodes and edges");
+      this.view = element("div", { className: "map-view" }, this.plot, this.overlay, this.crowded, this.tip,
         element("div", { className: "map-buttons" },
           button("+", "Zoom in", () => this.zoom(2)),
           button("−", "Zoom out", () => this.zoom(0.5)),
@@ -181,18 +159,17 @@
         sizing_mode: "stretch_both", tools: [new Bokeh.PanTool(), wheel], toolbar_location: null,
         x_range: new Bokeh.Range1d(), y_range: new Bokeh.Range1d(), x_axis_type: null, y_axis_type: null,
         min_border: 0, outline_line_color: null, background_fill_color: null, border_fill_color: null,
-        lod_threshold: 20000, lod_timeout: 300,
+        lod_threshold: null,
       }));
       figure.toolbar.active_scroll = wheel;
-      const at = { x: { field: "x" }, y: { field: "y" } };
-      this.edgeLines = Array.from({ length: WIDTH_CLASSES }, () =>
-        figure.line({ ...at, source: new Bokeh.ColumnDataSource({ data: { x: [], y: [] } }), line_color: EDGE }));
-      this.nodeSource = new Bokeh.ColumnDataSource({ data: { x: [], y: [], size: [], colour: [] } });
-      figure.scatter({
-        ...at, source: this.nodeSource, size: { field: "size" }, fill_color: { field: "colour" },
-        line_color: MUTED, line_width: 0.5 * Math.min(this.markSize, 1),
-      });
-      for (const range of [figure.x_range, figure.y_range]) range.change.connect(() => this.#hover(null, true));
+      this.marks = new shocknet.MapMarks(this);
+      const moved = () => {
+        this.#whole = false;
+        this.#hover(null);
+        this.repaint();
+        this.marks.redrawSoon();
+      };
+      for (const range of [figure.x_range, figure.y_range]) range.change.connect(moved);
     }
 
     #measure() {
@@ -202,9 +179,10 @@
     }
 
     #resize() {
-      const [scale, width, height] = [this.unitsPerPixel, this.width, this.height];
+      const [span, whole] = [this.unitsPerPixel * Math.min(this.width, this.height), this.#whole];
       this.#measure();
-      this.#look(...this.#centre(), scale * Math.max(width / this.width, height / this.height));
+      if (whole) this.focus();
+      else this.#look(...this.#centre(), span / Math.min(this.width, this.height));
       this.repaint();
     }
 
@@ -231,8 +209,8 @@
       return found;
     }
 
-    #hover(node, moved = false) {
-      if (node === this.#hovered && !moved) return;
+    #hover(node) {
+      if (node === this.#hovered) return;
       this.#hovered = node;
       this.tip.hidden = node === null;
       this.repaint();

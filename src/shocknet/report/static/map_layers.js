@@ -2,7 +2,8 @@
 "use strict";
 {
   const { element, fractionOf, number } = shocknet;
-  const INK = "#1c2430", FONT = "600 12px system-ui, 'Liberation Sans', sans-serif";
+  const INK = "#1c2430", FONT = "600 12px Helvetica, Arial, sans-serif";
+  const BUTTONS = { width: 48, height: 136 };
 
   function haloText(context, text, x, y) {
     Object.assign(context, { font: FONT, textBaseline: "middle", lineJoin: "round", lineWidth: 3.5, strokeStyle: "white", fillStyle: INK });
@@ -27,7 +28,7 @@
         const text = textOf(node);
         const { width } = context.measureText(text);
         const place = [x + 13, x - 13 - width].find((start) =>
-          start > 0 && start + width < map.width &&
+          start > 0 && start + width < map.width - (y < BUTTONS.height ? BUTTONS.width : 0) &&
           !taken.some(([from, to, level]) => Math.abs(level - y) < 13 && start < to && start + width > from));
         if (place === undefined) continue;
         taken.push([place, place + width, y]);

@@ -40,11 +40,11 @@
     element("div", { className }, name,
       element("span", { className: "bar" }, element("i", { style: `width: ${100 * share}%` })), element("span", {}, text));
 
-  function shares(title, node, feeders) {
+  function shares(title, feeders) {
     if (!feeders?.length) return [];
     const rest = feeders.reduce((left, { share }) => left - share, 1);
     return [element("h4", {}, title), element("div", { className: "shares" },
-      ...feeders.map(({ place, share }) => shareRow(place === node ? element("span", {}, "Itself") : link(place), share, percent(share))),
+      ...feeders.map(({ place, share }) => shareRow(link(place), share, percent(share))),
       rest > 0.0005 ? shareRow(element("span", {}, "All others"), rest, percent(rest), "rest") : null)];
   }
 
@@ -68,7 +68,7 @@
         element("dl", { className: "parameters" }, ...this.facts(node).map(([name, value]) =>
           element("div", {}, element("dt", {}, name), element("dd", {}, value)))),
         ...(reason
-          ? [...shares("Its load starts at", node, reason.sources), ...shares("Its inflow comes by way of", node, reason.neighbours)]
+          ? [...shares("Its inflow starts at", reason.sources), ...shares("It arrives by way of", reason.neighbours)]
           : [element("h4", {}, "What feeds it"), element("p", { className: "muted" }, `This is traced for the top ${Object.keys(reasons).length} nodes.`)]),
       ];
     },

@@ -1,0 +1,99 @@
+// The dots and lines of a NetworkMap. BokehJS gets only those in view, and of a large network only
+// as many as it can draw quickly: the top nodes and the heaviest edges first.
+"use strict";
+{
+  const { colourOf, fractionOf, number, mapLayers } = shocknet;
+  const EDGE = "#8d9bad", OUTLINE = "#5b6675";
+  const WIDTHS = 8, MOST_DOTS = 15000, MOST_LINES = 15000, PAUSE = 120;
+  const widthOf = (share) => 0.7 + 2.2 * share;
+  const descending = (values) => Int32Array.from(values.keys()).sort((a, b) => values[b] - values[a]);
+
+  shocknet.MapMarks = class {
+    #timer = 0;
+
+    constructor(map) {
+      this.map = map;
+      this.leastSize = map.markSize;
+      const at = { x: { field: "x" }, y: { field: "y" } };
+      const source = (data) => new Bokeh.ColumnDataSource({ data: { x: [], y: [], ...data } });
+      // One broken line for each width draws many times faster than a line for each edge.
+      this.lines = Array.from({ length: WIDTHS }, () => map.figure.line({ ...at, source: source(), line_color: EDGE }));
+      this.dots = map.figure.scatter({
+        ...at, source: source({ size: [], colour: [] }),
+        size: { field: "size" }, fill_color: { field: "colour" }, line_color: OUTLINE, line_width: 0.5,
+      });
+    }
+
+    colourNodes(values, scale) {
+      this.fractions = Float32Array.from(this.map.data.x, (_, node) => (values && fractionOf(values[node], scale)) || 0);
+      this.nodeOrder = descending(this.fractions);
+      this.colourOf = (node) => (values ? colourOf(values[node], scale) : EDGE);
+      this.#redrawNext();
+    }
+
+    // The scale is that of edge_shares() in network_map.py.
+    weighEdges(weights, title) {
+      const sizes = Float32Array.from(this.map.data.source, (_, edge) => Math.abs(weights?.[edge]) || 0);
+      this.edgeOrder = descending(sizes);
+      const [heaviest, heavy, low] = [0, 0.01, 0.99].map((rank) => sizes[this.edgeOrder[Math.floor(rank * sizes.length)]]);
+      const high = Math.max(heavy, 2 * low) || heaviest;
+      this.shares = sizes.map((size) => (high ? Math.min(Math.max((size - low) / (high - low), 0), 1) : 0.2));
+      this.legend = high && { title, weightAt: (share) => +(low + share * (high - low)).toPrecision(2) };
+      this.#redrawNext();
+    }
+
+    redrawSoon() {
+      clearTimeout(this.#timer);
+      this.map.view.ariaBusy = "true";
+      this.#timer = setTimeout(() => this.#redraw(), PAUSE);
+    }
+
+    // Several changes in a row are drawn once.
+    #redrawNext() {
+      this.changed = true;
+      queueMicrotask(() => this.changed && this.#redraw());
+    }
+
+    #redraw() {
+      clearTimeout(this.#timer);
+      this.changed = false;
+      this.map.view.ariaBusy = "false";
+      const { map } = this, { x, y, source, target } = map.data;
+      // Marks grow as the reader zooms in, since there is room for them then.
+      const size = Math.max(Math.min(this.leastSize * (map.widest / map.unitsPerPixel) ** 0.4, 1.4), this.leastSize);
+      map.markSize = size;
+      map.repaint();
+      const [nodes, moreNodes] = this.#inView(this.nodeOrder, MOST_DOTS);
+      const [edges, moreEdges] = this.#inView(this.edgeOrder, MOST_LINES, source, target);
+      map.crowded.hidden = !moreNodes && !moreEdges;
+
+      nodes.reverse();
+      this.dots.glyph.line_width = 0.5 * Math.min(size, 1);
+      this.dots.data_source.data = {
+        x: Float32Array.from(nodes, (node) => x[node]),
+        y: Float32Array.from(nodes, (node) => y[node]),
+        size: Float32Array.from(nodes, (node) => 4.5 * size + (5 + 3.5 * size) * this.fractions[node]),
+        colour: nodes.map(this.colourOf),
+      };
+      this.lines.forEach((line, width) => {
+        const own = edges.filter((edge) => Math.round(this.shares[edge] * (WIDTHS - 1)) === width);
+        const along = (axis) => Float32Array.from(own.flatMap((edge) => [axis[source[edge]], axis[target[edge]], NaN]));
+        line.glyph.setv({ line_width: size * widthOf(width / (WIDTHS - 1)), line_alpha: moreEdges ? 0.35 : 1 });
+        line.data_source.data = { x: along(x), y: along(y) };
+      });
+      const sample = (share) => [size * widthOf(share), number(this.legend.weightAt(share)) + (share < 1 ? "" : " or more")];
+      map.widthLegend.replaceChildren(...(this.legend ? mapLayers.widthLegend(this.legend.title, [0, 0.5, 1].map(sample)) : []));
+    }
+
+    // All nodes or edges if they are few. Else the first `most` with an end in view, and whether there are more.
+    #inView(order, most, starts, ends) {
+      if (order.length <= most) return [[...order], false];
+      const { x, y } = this.map.data, { x_range: across, y_range: up } = this.map.figure;
+      const spare = 150 * this.map.unitsPerPixel;
+      const [left, right, bottom, top] = [across.start - spare, across.end + spare, up.start - spare, up.end + spare];
+      const inside = (node) => x[node] > left && x[node] < right && y[node] > bottom && y[node] < top;
+      const found = order.filter(starts ? (edge) => inside(starts[edge]) || inside(ends[edge]) : inside);
+      return [[...found.subarray(0, most)], found.length > most];
+    }
+  };
+}
