@@ -57,18 +57,38 @@ def move_cells(layout: Layout, state: State) -> bool:
             _deliver_ends(inflow, layout.end_inflow, group * LANES + lane, by_lane[lane])
         for tap in range(np.int64(first_tap[group]), np.int64(first_tap[group + 1])):
             cell, target = np.int64(peek(taps, 2 * tap)), peek(taps, 2 * tap + 1)
-            end = quad(
-                peek(trace, cell),
-                peek(trace, plane + cell),
-                peek(trace, 2 * plane + cell),
-                peek(cells, start + cell),
-            )
+            end = _steps_of_cell(trace, plane, cells, start, cell)
             store(inflow, target, add_product(load_quad(inflow, target), end, end))
+        if len(state.deliveries):
+            _keep_deliveries(layout, state, group, plane, by_lane)
     store(trace, 0, highest)
     stable = True
     for lane in range(LANES):
         stable &= trace[lane] <= LARGEST_CELL
     return stable
+
+
+@inlined_in_place
+def _steps_of_cell(trace: Floats, plane: int, cells: Floats, start: int, cell: int) -> Any:
+    """A quad: the loads of one of the latest group's cells after each step of the pass."""
+    return quad(
+        peek(trace, cell),
+        peek(trace, plane + cell),
+        peek(trace, 2 * plane + cell),
+        peek(cells, start + cell),
+    )
+
+
+@inlined_in_place
+def _keep_deliveries(layout: Layout, state: State, group: int, plane: int, by_lane: Any) -> None:
+    """In a loop of its own, so that only a cascade pays for it."""
+    for lane in range(QUAD):
+        store(state.deliveries, (group * QUAD + lane) * LANES, by_lane[lane])
+    start, chains = np.int64(layout.first_cell[group]), len(layout.end_inflow)
+    for tap in range(np.int64(layout.first_tap[group]), np.int64(layout.first_tap[group + 1])):
+        cell = np.int64(peek(layout.taps, 2 * tap))
+        end = _steps_of_cell(state.trace, plane, state.cells, start, cell)
+        store(state.deliveries, (chains + tap) * QUAD, end * end)
 
 
 @inlined_in_place

@@ -47,7 +47,7 @@ def advance(layout: Layout, state: State, steps: int, peaks: bool) -> bool:
         last = min(PASS_STEPS, first + steps)
         if first == 0 and not move_cells(layout, state):
             return False
-        _absorb_at_held_nodes(state, first, last)
+        absorb_at_held_nodes(state, first, last)
         move_nodes(layout, state, first, last, peaks)
         ledger.steps += last - first
         steps -= last - first
@@ -57,7 +57,7 @@ def advance(layout: Layout, state: State, steps: int, peaks: bool) -> bool:
 
 
 @inlined_in_place
-def _absorb_at_held_nodes(state: State, first: int, last: int) -> None:
+def absorb_at_held_nodes(state: State, first: int, last: int) -> None:
     """A held node stays at its level: book what it sends and receives, and drop the inflow."""
     nodes, inflow, ledger = state.nodes, state.inflow, state.ledger[0]
     for index in range(ledger.held_count):

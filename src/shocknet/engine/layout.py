@@ -74,6 +74,9 @@ class State(NamedTuple):
     """What their BRANCHES will be again on release."""
     ledger: Any
     """One record of type LEDGER."""
+    deliveries: Floats
+    """Empty, or what each edge delivers in the steps of the current pass: a quad at
+    `inflow_of(slot)` for each chain's end, and then a quad for each tap."""
 
 
 LEDGER = np.dtype(
@@ -164,6 +167,7 @@ def empty_state(layout: Layout, branches: Integers, step_loss: float, dtype: DTy
         held=np.zeros(slots, dtype=np.int32),
         held_branches=np.zeros(slots, dtype=np.float32),
         ledger=np.zeros(1, dtype=LEDGER),
+        deliveries=np.zeros(0, dtype),
     )
     state.ledger["step_loss"] = step_loss
     _set_coefficients(state.nodes, layout.slot, branches, step_loss)

@@ -48,6 +48,18 @@ def move_nodes(layout: Layout, state: State, first: int, last: int, peaks: bool)
 
 
 @inlined_in_place
+def move_group(
+    layout: Layout, state: State, group: int, first: int, last: int, peaks: bool
+) -> None:
+    """`move_nodes` for one group. Within a pass, groups do not depend on each other."""
+    received = _take_inflow(state.inflow, group, last)
+    if group < layout.first_storing_group:
+        _move_senders(state.nodes, group * RECORD, received, first, last, peaks)
+    else:
+        _move_storing_sinks(state.nodes, group * RECORD, received, first, last, peaks)
+
+
+@inlined_in_place
 def _take_inflow(inflow: Floats, group: int, last: int) -> Any:
     """A vector for each step, from a quad for each node."""
     at = group * PASS_STEPS * LANES

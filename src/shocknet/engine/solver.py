@@ -1,5 +1,6 @@
 """One realization on the compiled kernels, behind plain arrays in the model's units."""
 
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from dataclasses import replace
 from threading import Event
@@ -85,14 +86,18 @@ class Solver:
     def run(self, intervals: int, spacing: int = 1, moments: Floats = _NO_MOMENTS) -> None:
         """Run more intervals; see `run_intervals` for the moments. Raises StepTooLarge."""
         arguments = (self.layout, self.state, self.perturbations)
+        for count in self.calls(intervals):
+            if not run_intervals(*arguments, count, self._measuring, spacing, moments):
+                raise StepTooLarge
+
+    def calls(self, intervals: int) -> Iterator[int]:
+        """The intervals for each call of a kernel, with a look at `cancel` before each."""
         work = (len(self.state.cells) + len(self.state.nodes)) * self.model.hold_steps
         chunk = max(1, CELL_STEPS_PER_CALL // work)
         for done in range(0, intervals, chunk):
             if self.cancel is not None and self.cancel.is_set():
                 raise CancelledError
-            count = min(chunk, intervals - done)
-            if not run_intervals(*arguments, count, self._measuring, spacing, moments):
-                raise StepTooLarge
+            yield min(chunk, intervals - done)
 
     def start_window(self) -> None:
         """Means and peaks cover the steps from here on."""
