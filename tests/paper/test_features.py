@@ -30,6 +30,13 @@ def test_the_dip_between_two_equal_peaks_is_halfway():
     assert dip.depth == pytest.approx(1 - 2 * math.exp(-2), abs=0.025)
 
 
+def test_a_notch_in_the_higher_peak_is_not_the_dip():
+    parts = [(-1.5, 0.1, 40_000), (-0.9, 0.1, 40_000), (1.5, 0.2, 20_000)]
+    dip = load.dip(counts_of(np.concatenate([log_normal(*part) for part in parts])))
+    assert dip.depth == 1
+    assert dip.position == pytest.approx(0.1, abs=0.2)
+
+
 @pytest.mark.parametrize("size", [300, 10**4, 10**6])
 def test_noise_on_one_peak_is_no_dip(size):
     for seed in range(10):
@@ -103,7 +110,7 @@ def test_the_width_is_free_of_sampling_noise(trials):
 
 def test_the_middle_class_includes_both_its_limits():
     overloads = np.array([0, 4, 5, 250, 251])
-    assert share_between(np.array([np.full(5, 5000), overloads, overloads, overloads])) == 0.4
+    assert share_between(np.array([np.full(5, 5000), *[overloads] * 4])) == 0.4
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ import shocknet as sn
 from shocknet.api import batches
 from shocknet.cli.main import run
 from shocknet.studies.paper import vulnerability
+from shocknet.studies.paper.measurements import PREDICTORS
 from shocknet.studies.paper.plan import PAPER_MODEL, Batch
 from shocknet.studies.paper.tables import FIGURES
 
@@ -118,7 +119,7 @@ def test_the_projection_to_5000_realizations_matches_a_run_of_that_many(result):
     )
     nodes = pd.concat(
         pd.DataFrame(
-            {"batch": batch, "overloads": observed(600), "basin_size": basin, "estimate": 0}
+            {"batch": batch, "overloads": observed(600)} | dict.fromkeys(PREDICTORS, basin)
         )
         for batch in rows.index
     )

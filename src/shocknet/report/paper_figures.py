@@ -1,5 +1,7 @@
 """The paper's plots, each drawn from the table that is saved beside it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -13,7 +15,7 @@ from shocknet.report.wording import two_places
 from shocknet.studies.paper.plan import FAMILIES, GRID, SCALE_FREE, TITLES, WATTS_STROGATZ
 
 # The paper's colours and symbols.
-STYLES = {
+STYLES: dict[str, dict[str, Any]] = {
     GRID: {"color": GREEN, "marker": "o"},
     SCALE_FREE: {"color": ORANGE, "marker": "s"},
     WATTS_STROGATZ: {"color": BLUE, "marker": "^"},
@@ -39,7 +41,7 @@ def load_distributions(table: pd.DataFrame) -> Figure:
         )
         ax.plot(_centres(rows), rows["share"], ms=4, lw=0.8, label=TITLES[family], **style)
     _load_axes(ax, SHARE)
-    ax.set_ylim(bottom=_shown(table)["share"].min() / 2)
+    ax.set_ylim(bottom=table.loc[table["low"] >= LEAST_SHOWN, "share"].min() / 2)
     ax.legend(frameon=False)
     return figure
 
@@ -52,7 +54,7 @@ def finite_size(table: pd.DataFrame, collapse: pd.DataFrame, sizes: pd.DataFrame
         fits = sizes[sizes["network"] == family].to_dict("records")
         for (nodes, curve), colour, fit in zip(curves, colours, fits, strict=True):
             style = {"color": colour, "marker": STYLES[family]["marker"], "ms": 2.5, "lw": 0.8}
-            shown, fitted = _shown(curve), curve[curve["fitted"]]
+            shown, fitted = _shown(curve), _with_gaps(curve[curve["fitted"]])
             axes[0].plot(_centres(shown), shown["share"], label=f"N = {nodes:,}", **style)
             axes[1].plot(fitted["scaled_load"], fitted["scaled_share"], **style)
             axes[2].plot(_centres(fitted), fitted["density"], **style | {"lw": 0})
@@ -120,7 +122,13 @@ def ranks(table: pd.DataFrame, correlations: pd.DataFrame) -> Figure:
 
 
 def _shown(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["low"] >= LEAST_SHOWN]
+    return _with_gaps(rows[rows["low"] >= LEAST_SHOWN])
+
+
+def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
+    """With a blank row wherever bins are empty, so that no line is drawn across them."""
+    gaps = (rows["low"] > rows["high"].shift()).cumsum().to_numpy()
+    return rows.set_axis(np.arange(len(rows)) + gaps).reindex(range(len(rows) + gaps[-1:].sum()))
 
 
 def _centres(rows: pd.DataFrame) -> pd.Series:

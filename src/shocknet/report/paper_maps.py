@@ -64,9 +64,8 @@ def _draw(ax: Axes, grid: Network, areas: Floats, colours: np.ndarray) -> None:
     points, order = node_positions(grid).points, np.argsort(areas, kind="stable")
     segments = np.stack([points[grid.source], points[grid.target]], axis=1)
     ax.add_collection(LineCollection(list(segments), linewidths=0.4, colors=EDGE))
-    ax.scatter(
-        *points[order].T, s=areas[order], c=list(colours[order]), linewidths=0, alpha=0.85, zorder=3
-    )
+    x, y = points[order].T
+    ax.scatter(x, y, areas[order], list(colours[order]), linewidths=0, alpha=0.85, zorder=3)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.02)
     ax.set_axis_off()

@@ -39,7 +39,9 @@ def write_reproduction(
             name: tables[name].to_dict("records")
             for name in ("claims", "collapse", "sizes", "widths", "correlations", "counts")
         },
-        titles=TITLES | paper_figures.PREDICTOR_TITLES,
+        titles=TITLES
+        | paper_figures.PREDICTOR_TITLES
+        | {"other_basin_size": "basin size from other realizations"},
         map_note=node_positions(grid).note,
         tally=verdicts.tally_in_words(claims["verdict"]),
         how_judged=verdicts.HOW_JUDGED,

@@ -23,7 +23,7 @@ PANELS_ACROSS = 4
 def claims_by_setting(sweep: pd.DataFrame, claims: pd.DataFrame) -> Figure:
     keys = list(dict.fromkeys(sweep["key"]))
     down = math.ceil((len(keys) + 1) / PANELS_ACROSS)
-    figure = Figure((13, 2.5 * down), layout="constrained")
+    figure = Figure((13, 2.6 * down), layout="constrained")
     axes = figure.subplots(down, PANELS_ACROSS).ravel()
     for ax, key in zip(axes, keys, strict=False):
         claim, rows = claims.set_index("key").loc[key], sweep[sweep["key"] == key]
@@ -31,8 +31,8 @@ def claims_by_setting(sweep: pd.DataFrame, claims: pd.DataFrame) -> Figure:
             written(value, claim["unit"], 2).replace("undefined", "none") for value in rows["value"]
         ]
         _cells(ax, rows, texts, list(rows["verdict"].map(VERDICT_COLOURS)), MAIN_SETTING)
-        title = fill(f"{claim['network']}: {claim['claim']} ({claim['rule']})", 44)
-        ax.set_title(title, fontsize=9)
+        title = fill(f"{claim['network']}: {claim['claim']}", 46)
+        ax.set_title(f"{title}\nrule: {claim['rule']}", fontsize=8.5)
     for ax in axes[len(keys) :]:
         ax.set_axis_off()
     keys_shown = [Patch(color=colour, label=name) for name, colour in VERDICT_COLOURS.items()]

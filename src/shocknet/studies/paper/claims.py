@@ -101,7 +101,7 @@ def _bimodality(family: str) -> list[Claim]:
             "share", Rule(least=LEAST_DEPTH), _of_loads(family, _depth),
         ),
         Claim(
-            f"{family}-dip", family, "Its dip is near ρ₀", "position of the dip",
+            f"{family}-dip", family, "The dip is near ρ₀", "position of the dip",
             "load", near(1), position,
         ),
     ]  # fmt: skip
@@ -130,7 +130,8 @@ CLAIMS = (
         "share", Rule(least=0.9), _of_sizes(WATTS_STROGATZ, _negligible, np.min),
     ),
     Claim(
-        "watts-strogatz-negligible-largest", WATTS_STROGATZ, "The same, at the largest size alone",
+        "watts-strogatz-negligible-largest", WATTS_STROGATZ,
+        "Over 90% have a negligible load, at the largest size alone",
         "share of loads below ρ₀",
         "share", Rule(least=0.9), _of_sizes(WATTS_STROGATZ, _negligible, _largest),
     ),
@@ -152,12 +153,12 @@ CLAIMS = (
         _of_sizes(SCALE_FREE, lambda counts: load.two_power_laws(counts).misfit, np.max),
     ),
     Claim(
-        "scale-free-regimes", SCALE_FREE, "They are two regimes, not one",
+        "scale-free-regimes", SCALE_FREE, "The power laws are two regimes, not one",
         "difference of their exponents, at the size where it is least",
         "number", Rule(least=0.5), _of_sizes(SCALE_FREE, _bend, np.min),
     ),
     Claim(
-        "scale-free-crossing", SCALE_FREE, "They cross at ρ₀",
+        "scale-free-crossing", SCALE_FREE, "The power laws cross at ρ₀",
         "crossing, at the size where it is farthest from ρ₀",
         "load", near(1),
         _as_load(_of_sizes(
@@ -170,7 +171,8 @@ CLAIMS = (
         "share", about(0.1), _of_sizes(SCALE_FREE, _loaded, _farthest_from(0.1)),
     ),
     Claim(
-        "scale-free-loaded-largest", SCALE_FREE, "The same, at the largest size alone",
+        "scale-free-loaded-largest", SCALE_FREE,
+        "About 10% have a load that is not negligible, at the largest size alone",
         "share of loads above ρ₀",
         "share", about(0.1), _of_sizes(SCALE_FREE, _loaded, _largest),
     ),
@@ -189,8 +191,9 @@ CLAIMS = (
     _correlation(SCALE_FREE, "strong", STRONG),
     _correlation(WATTS_STROGATZ, "weak", WEAK),
     Claim(
-        "watts-strogatz-correlation-5000", WATTS_STROGATZ, "The same, with the paper's lower noise",
-        "that correlation, projected to 5000 realizations",
+        "watts-strogatz-correlation-5000", WATTS_STROGATZ,
+        "The rank correlation is weak even with the paper's lower noise",
+        "with basin size from other realizations, projected to 5000 realizations",
         "number", WEAK, partial(vulnerability.correlation_at_papers_count, family=WATTS_STROGATZ),
         swept=False,
     ),
@@ -200,7 +203,8 @@ CLAIMS = (
         "number", HALF_AS_WIDE, _width_ratio(-1), swept=False,
     ),
     Claim(
-        "watts-strogatz-narrow-smallest", WATTS_STROGATZ, "The same, at the size of the rank plots",
+        "watts-strogatz-narrow-smallest", WATTS_STROGATZ,
+        "The vulnerability distribution is narrow, at the size of the rank plots",
         "its relative width over that on scale-free networks",
         "number", HALF_AS_WIDE, _width_ratio(0), swept=False,
     ),

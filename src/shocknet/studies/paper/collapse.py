@@ -31,9 +31,7 @@ class Collapse(NamedTuple):
 def fit_collapse(sizes: Sequence[int], counts: Sums) -> Collapse:
     """`counts` has a row for each size. P is the share of loads in a logarithmic bin."""
     curves = [
-        (math.log10(size), POSITIONS[used], np.log10(shares(row)[used]))
-        for size, row in zip(sizes, counts, strict=True)
-        if (used := fitted_bins(row)).any()
+        _curve(size, row) for size, row in zip(sizes, counts, strict=True) if fitted_bins(row).any()
     ]
     scatters = [_best_alpha(curves, beta)[1] for beta in TRIED_BETAS]
     if len(curves) < 2 or not np.isfinite(scatters).any():
@@ -50,6 +48,14 @@ def fit_collapse(sizes: Sequence[int], counts: Sums) -> Collapse:
     unscaled = _gaps(curves, 0)
     before = math.nan if unscaled is None else math.sqrt((unscaled[0] ** 2).mean())
     return Collapse(alpha, float(beta), scatter, before)
+
+
+def _curve(size: int, counts: Sums) -> Curve:
+    """An empty bin is NaN, so that no line is drawn across it."""
+    used = fitted_bins(counts)
+    first, last = np.flatnonzero(used)[[0, -1]]
+    heights = np.log10(np.where(used, shares(counts), np.nan))
+    return math.log10(size), POSITIONS[first : last + 1], heights[first : last + 1]
 
 
 def _best_alpha(curves: list[Curve], beta: float) -> tuple[float, float]:
@@ -71,6 +77,9 @@ def _gaps(curves: list[Curve], beta: float) -> tuple[Floats, Floats] | None:
         if end - start <= LEAST_OVERLAP * min(np.ptp(x), np.ptp(moved)):
             return None
         shared = np.linspace(start, end, 50)
-        gaps.append(np.interp(shared, moved, other_y) - np.interp(shared, x, y))
-        size_gaps.append(np.full(len(shared), other_size - size))
+        gap = np.interp(shared, moved, other_y) - np.interp(shared, x, y)
+        if np.isnan(gap).all():
+            return None
+        gaps.append(gap[~np.isnan(gap)])
+        size_gaps.append(np.full(len(gaps[-1]), other_size - size))
     return (np.concatenate(gaps), np.concatenate(size_gaps)) if gaps else None

@@ -70,16 +70,19 @@ def cut_off(counts: Sums) -> float:
 
 
 def dip(counts: Sums) -> Dip:
-    """The bin that lies farthest below a peak on each side, in a mean over three bins.
+    """The bottom of the largest hollow between two peaks, in a mean over three bins.
 
-    Farthest by difference, not by ratio, or a gap in a sparse tail would win.
+    Largest by area, or a gap in a sparse tail or a notch in one peak would win.
     """
     smooth = np.convolve(shares(counts), np.ones(3) / 3, mode="same")
     lower_peak = np.minimum(
         np.maximum.accumulate(smooth), np.maximum.accumulate(smooth[::-1])[::-1]
     )
     drop = (lower_peak - smooth) * (np.abs(POSITIONS) < DIP_REACH)
-    deepest = int(drop.argmax())
+    hollows = np.cumsum(drop == 0)
+    drop *= hollows == np.bincount(hollows, drop).argmax()
+    bottom = np.flatnonzero(drop == drop.max())
+    deepest = bottom[len(bottom) // 2]
     if drop[deepest] * counts.sum() < _noise(lower_peak[deepest] * counts.sum()):
         return Dip(math.nan, 0.0)
     return Dip(float(POSITIONS[deepest]), float(drop[deepest] / lower_peak[deepest]))

@@ -16,6 +16,8 @@ Findings = dict[str, Any]
 """What is kept of one batch's assessment."""
 
 STUDIES = ("loads", "sizes", "ranks", "vulnerability")
+PREDICTORS = ("basin_size", "other_basin_size", "estimate")
+"""The first is from the simulation's own realizations, and so shares some of their noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +60,12 @@ class Measurements:
     def node_sums(self, family: str) -> Sums:
         """By batch, quantity and node, summed over realizations.
 
-        The quantities are 1, overloads, basin size and estimated vulnerability.
+        The quantities are 1, overloads and the predictors.
         """
         sums = []
         for batch, count in self.select("ranks", family)["realizations"].items():
             rows = self.node_results[self.node_results["batch"] == batch]
-            means = rows[["basin_size", "estimate"]].to_numpy().T
+            means = rows[list(PREDICTORS)].to_numpy().T
             sums.append([np.full(len(rows), count), rows["overloads"], *(means * count)])
         return np.array(sums, dtype=float)
 
@@ -86,15 +88,13 @@ class Measurements:
 
 def gather(plan: Plan, findings: Mapping[Batch, Findings]) -> dict[str, pd.DataFrame]:
     """The tables of `Measurements`. An estimate joins the simulated batch that it belongs to."""
-    estimates = {
-        batch[:3]: found for batch, found in findings.items() if batch.method != "simulate"
-    }
     simulated = [batch for batch in plan if batch.method == "simulate"]
     described = []
     parts: dict[str, list[pd.DataFrame]] = {}
     for number, batch in enumerate(simulated):
         described.append(_describe(batch, plan[batch], findings[batch]))
-        for name, table in _tables(batch, plan[batch], findings[batch], estimates).items():
+        estimate = findings.get(batch.estimate)
+        for name, table in _tables(batch, plan[batch], findings[batch], estimate).items():
             table.insert(0, "batch", number)
             parts.setdefault(name, []).append(table)
     batches = pd.DataFrame(described).astype({"split_half": float}).rename_axis("batch")
@@ -116,7 +116,7 @@ def _describe(batch: Batch, studies: list[str], found: Findings) -> dict[str, An
 
 
 def _tables(
-    batch: Batch, studies: list[str], found: Findings, estimates: dict[Any, Findings]
+    batch: Batch, studies: list[str], found: Findings, estimate: Findings | None
 ) -> dict[str, pd.DataFrame]:
     bins = found["histogram"].nonzero()[0]
     edges = {"low": HISTOGRAM_EDGES[bins], "high": HISTOGRAM_EDGES[bins + 1]}
@@ -127,10 +127,10 @@ def _tables(
             {"group": groups, "overloads": overloads, "nodes": found["overload_counts"][places]}
         )
     if "ranks" in studies:
-        estimate = np.nan
-        if batch.setting == MAIN_SETTING and batch[:3] in estimates:
-            estimate = estimates[batch[:3]]["overloads"] / batch.estimate.realizations
-        tables["node_results"] = pd.DataFrame(
-            {"overloads": found["overloads"], "basin_size": found["basin_size"]}
-        ).assign(estimate=estimate)
+        columns = {name: found[name] for name in ("overloads", "basin_size")}
+        columns |= {"other_basin_size": np.nan, "estimate": np.nan}
+        if estimate is not None:
+            columns["other_basin_size"] = estimate["basin_size"]
+            columns["estimate"] = estimate["overloads"] / batch.estimate.realizations
+        tables["node_results"] = pd.DataFrame(columns)
     return tables

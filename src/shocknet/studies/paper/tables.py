@@ -14,7 +14,7 @@ from shocknet.network.network import Network
 from shocknet.studies.paper import distributions as load
 from shocknet.studies.paper import vulnerability
 from shocknet.studies.paper.collapse import fit_collapse
-from shocknet.studies.paper.measurements import STUDIES, Measurements
+from shocknet.studies.paper.measurements import PREDICTORS, STUDIES, Measurements
 from shocknet.studies.paper.plan import FAMILIES, GRID, MAIN_SETTING, MODEL_FAMILIES
 from shocknet.studies.paper.uncertainty import Measured, Sums, jackknife_each
 
@@ -29,7 +29,7 @@ FIGURES = (
 )
 TABLES = (*FIGURES[:-1], "collapse", "sizes", "widths", "correlations", "counts")
 
-PREDICTORS = ("basin_size", "estimate")
+PLOTTED = ("basin_size", "estimate")
 VULNERABILITY_BIN = 0.005
 RANK_BINS = 25
 
@@ -47,7 +47,7 @@ def figure_tables(
         "finite-size": _finite_size(data, collapse.set_index("network")),
         "maps": places.join(_classes(data, grid)).reset_index(),
         "vulnerability-distributions": _vulnerability_distributions(data),
-        "ranks": _joined([_rank_density(data, *pair) for pair in product(FAMILIES, PREDICTORS)]),
+        "ranks": _joined([_rank_density(data, *pair) for pair in product(FAMILIES, PLOTTED)]),
         "collapse": collapse,
         "sizes": _sizes(data),
         "widths": _widths(data),
@@ -120,6 +120,7 @@ def _sizes(data: Measurements) -> pd.DataFrame:
 
 def _classes(data: Measurements, grid: Network) -> pd.DataFrame:
     means = vulnerability.means(data.node_sums(GRID).sum(axis=0))
+    del means["other_basin_size"]
     return pd.DataFrame(means, index=grid.ids[grid.degree > 0]).assign(
         vulnerability_class=_colours(
             means["vulnerability"], vulnerability.GREEN_BELOW, vulnerability.RED_ABOVE
