@@ -1,6 +1,9 @@
-"""Small networks that several test folders use."""
+"""Small networks and checks that several test folders use."""
+
+from dataclasses import fields
 
 import numpy as np
+import pandas as pd
 
 import shocknet as sn
 
@@ -28,3 +31,16 @@ def tangle(seed):
         source, target, length, one_way, nodes=range(nodes + 2), keep_parallel=True
     )
     return network.with_nodes(outlet=random.random(nodes + 2) < 0.1)
+
+
+def assert_same_result(found, expected):
+    assert type(found) is type(expected)
+    for field in fields(expected):
+        one, other = getattr(found, field.name), getattr(expected, field.name)
+        if isinstance(other, sn.Network):
+            assert_same_result(one, other)
+        elif isinstance(other, pd.DataFrame):
+            # Text comes back as objects, whichever type this pandas would choose for it.
+            pd.testing.assert_frame_equal(one, other, check_exact=True, check_dtype=False)
+        else:
+            np.testing.assert_equal(one, other)

@@ -11,8 +11,13 @@ if TYPE_CHECKING:
     from shocknet.api.assess import assess
     from shocknet.api.assessment import Assessment
     from shocknet.api.basins import basin_size
+    from shocknet.api.cascade import Cascade, cascade
+    from shocknet.api.reinforce import Reinforcement, reinforce
+    from shocknet.api.reproduce import Reproduction, reproduce
     from shocknet.api.result import load
     from shocknet.api.simulation import Simulation, simulate
+    from shocknet.api.surge import Surge, surge
+    from shocknet.api.sweep import Sweep, sweep
     from shocknet.formats.read import read
     from shocknet.network.generators import scale_free, watts_strogatz
     from shocknet.network.network import Network
@@ -43,19 +48,29 @@ _HOMES = {
 
 __all__ = [
     "Assessment",
+    "Cascade",
     "InputError",
     "Model",
     "Network",
+    "Reinforcement",
+    "Reproduction",
     "ShocknetError",
     "ShocknetWarning",
     "Simulation",
+    "Surge",
+    "Sweep",
     "__version__",
     "assess",
     "basin_size",
+    "cascade",
     "load",
     "read",
+    "reinforce",
+    "reproduce",
     "scale_free",
     "simulate",
+    "surge",
+    "sweep",
     "watts_strogatz",
 ]
 

@@ -44,6 +44,12 @@ class Simulation:
             f"<Simulation of {len(self.mean_load):,} nodes, mean load {self.mean_load.mean():.3g}>"
         )
 
+    def _repr_html_(self) -> str:
+        from shocknet.report.notebook import notebook_summary
+
+        loads = pd.concat([self.mean_load, self.peak_load, self.final_load], axis=1)
+        return notebook_summary("One realization", loads.sort_values("mean_load", ascending=False))
+
 
 def simulate(
     network: Network,
