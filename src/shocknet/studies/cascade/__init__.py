@@ -1,0 +1,1 @@
+"""Cascades: nodes that pass their capacity fail."""

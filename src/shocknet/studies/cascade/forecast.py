@@ -1,0 +1,27 @@
+"""The time and memory that an ensemble of cascades will take, said before it starts."""
+
+import warnings
+
+from shocknet._memory import require_memory
+from shocknet.ensemble.forecast import LONG_SECONDS, expected_bytes, expected_seconds, in_words
+from shocknet.errors import ShocknetWarning
+from shocknet.studies.cascade.job import CascadeJob
+
+# Against a plain ensemble. Memory also holds the wiring, the damage and a copy of the state.
+TIME_RATIO, MEMORY_RATIO = 1.4, 2
+
+
+def check_memory(job: CascadeJob, realizations: int, workers: int | None) -> None:
+    require_memory(
+        MEMORY_RATIO * expected_bytes(job.mesh, realizations, "simulate", job.precision, workers),
+        f"To follow cascades on {job.mesh.node_count:,} nodes",
+        "Use fewer --workers, a shorter --horizon, a larger --cell-length, or a machine with "
+        "more memory.",
+    )
+
+
+def warn_if_long(job: CascadeJob, realizations: int, workers: int | None) -> None:
+    plain = expected_seconds(job.mesh, realizations, "simulate", job.precision, workers)
+    if TIME_RATIO * plain >= LONG_SECONDS:
+        message = f"This run will take {in_words(TIME_RATIO * plain)}."
+        warnings.warn(f"{message} Fewer realizations would shorten it.", ShocknetWarning, 3)

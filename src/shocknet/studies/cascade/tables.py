@@ -1,0 +1,122 @@
+"""From the tally of a cascade ensemble to its tables, in the user's units. Intervals are 95%."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
+
+from shocknet._arrays import Floats
+from shocknet.ensemble.statistics import wilson_interval
+from shocknet.ensemble.tally import Tally
+from shocknet.network.network import Network
+from shocknet.studies.cascade.job import CascadeJob
+from shocknet.studies.cascade.realization import History
+
+Estimate = tuple[Floats, Floats, Floats]
+"""A value, and the low and high ends of its interval."""
+
+
+def share_of(successes: NDArray[Any], tally: Tally) -> Estimate:
+    return successes / tally.realizations, *wilson_interval(successes, tally.realizations)
+
+
+def mean_of(
+    name: str, tally: Tally, limits: tuple[float, float], counts: ArrayLike | None = None
+) -> Estimate:
+    """With Student's interval, cut to what is possible. NaN where there are too few values."""
+    count = np.asarray(tally.realizations if counts is None else counts)
+    total, squares = tally.sums[name], tally.sums[f"{name}_squared"]
+    mean, freedom = total / np.where(count, count, np.nan), np.where(count > 1, count - 1, np.nan)
+    variance = np.maximum(squares - total * mean, 0) / freedom
+    spread = stdtrit(freedom, 0.975) * np.sqrt(variance / (freedom + 1))
+    return mean, np.clip(mean - spread, *limits), np.clip(mean + spread, *limits)
+
+
+def node_table(network: Network, job: CascadeJob, tally: Tally) -> pd.DataFrame:
+    """Sorted by rank: the likeliest to fail first, then the earliest, then the most loaded."""
+    failures, model = tally.sums["failures"], job.mesh.model
+    probability = share_of(failures, tally)
+    probability[1][list(job.scenario.named)] = 1
+    time = mean_of("failure_time", tally, (0, model.window), failures)
+    columns = _columns(failure_probability=probability, failure_time=time)
+    if job.scenario.named:
+        background = share_of(tally.sums["background_failures"], tally)
+        columns |= _columns(background_probability=background)
+    columns |= {
+        "mean_load": tally.mean("mean_load") * model.amplitude,
+        "peak_load": tally.maxima["peak_load"] * model.amplitude,
+        "degree": network.degree,
+    }
+    order = np.lexsort((-columns["peak_load"], time[0], -failures))
+    names = ["name"] if "name" in network.nodes else []
+    ranked = network.nodes.assign(**columns).iloc[order].assign(rank=np.arange(len(order)) + 1)
+    return ranked[[*names, "rank", *columns, *network.nodes.columns.drop(names)]]
+
+
+def edge_table(network: Network, tally: Tally) -> pd.DataFrame:
+    removals = share_of(tally.sums["removals"], tally)
+    return network.edges.assign(**_columns(removal_probability=removals))
+
+
+def size_table(tally: Tally) -> pd.DataFrame:
+    """A row for each size that occurred."""
+    counts = tally.sums["sizes"]
+    sizes = np.flatnonzero(counts)
+    at_least = counts[::-1].cumsum()[::-1]
+    shares = _columns(
+        probability=share_of(counts[sizes], tally), at_least=share_of(at_least[sizes], tally)
+    )
+    example = (-tally.maxima["minus_first_of_size"][sizes]).astype(np.int64)
+    return pd.DataFrame({"size": sizes, "count": counts[sizes], **shares, "example": example})
+
+
+def timeline_table(job: CascadeJob, tally: Tally) -> pd.DataFrame:
+    """Shares of the nodes that have an edge in the intact network."""
+    connected = np.count_nonzero(job.mesh.connected)
+    estimates = {
+        name: mean_of(name, tally, (0, connected)) for name in ("surviving", "largest_component")
+    }
+    shares = {name: counts / connected for name, counts in _columns(**estimates).items()}
+    return pd.DataFrame({"time": job.times, **shares})
+
+
+def replayed(network: Network, job: CascadeJob, index: int) -> dict[str, Any]:
+    """One realization as a result's `events` and `recording`."""
+    history = job.history(index, record=True)
+    assert history.frames is not None
+    return {"events": _event_table(network, job, history), "recording": history.frames.pack()}
+
+
+def _event_table(network: Network, job: CascadeJob, history: History) -> pd.DataFrame:
+    amplitude, named = job.mesh.model.amplitude, np.zeros(network.node_count, dtype=bool)
+    named[list(job.scenario.named)] = True
+    table = network.nodes.filter(["name"]).assign(
+        load=history.failure_load * amplitude,
+        capacity=history.capacity * amplitude,
+        named=named,
+        new_sink=history.new_sinks(),
+        failed_neighbours=history.earlier_neighbours(),
+    )
+    table = table.reset_index().astype({"node": object})
+    table.insert(0, "time", history.failure_time)
+    order = np.lexsort((~named, history.failure_time))[: np.count_nonzero(history.failed)]
+    return table.iloc[order].reset_index(drop=True)
+
+
+def typical_realization(tally: Tally) -> int:
+    """The first of median size, among those in which a node failed."""
+    counts = tally.sums["sizes"][1:]
+    if not counts.any():
+        return 0
+    median = 1 + np.searchsorted(counts.cumsum(), counts.sum() / 2)
+    return int(-tally.maxima["minus_first_of_size"][median])
+
+
+def _columns(**estimates: Estimate) -> dict[str, Any]:
+    return {
+        name + suffix: values
+        for name, estimate in estimates.items()
+        for suffix, values in zip(("", "_low", "_high"), estimate, strict=True)
+    }
