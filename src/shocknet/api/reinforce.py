@@ -2,6 +2,7 @@
 
 import os
 import time
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from shocknet.api.exports import Exports
 from shocknet.api.provenance import record_run, repeat_command
 from shocknet.api.result import Result
 from shocknet.ensemble import forecast
 from shocknet.ensemble.execution import Execution, RunOptions
-from shocknet.errors import InputError
+from shocknet.errors import InputError, ShocknetWarning
 from shocknet.formats.export import write_network
 from shocknet.model.mesh import Mesh, build_mesh
 from shocknet.model.parameters import (
@@ -32,12 +34,17 @@ from shocknet.studies.reinforce.actions import ACTIONS, CAPACITY, Action
 from shocknet.studies.reinforce.candidate_table import read_candidates
 from shocknet.studies.reinforce.candidates import every_candidate, named, possible, with_costs
 from shocknet.studies.reinforce.problem import ROUNDING, Problem
-from shocknet.studies.reinforce.search import Search
-from shocknet.studies.reinforce.verification import PilotJob, VerificationJob, choose_aim
+from shocknet.studies.reinforce.search import Search, default_realizations
+from shocknet.studies.reinforce.verification import (
+    SIMULATIONS_PER_REALIZATION,
+    PilotJob,
+    VerificationJob,
+    choose_aim,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Reinforcement(Result):
+class Reinforcement(Result, Exports):
     """The result of `reinforce`. A gain is a fall in what `run["aim"]` names."""
 
     plan: pd.DataFrame
@@ -72,6 +79,11 @@ class Reinforcement(Result):
     def __repr__(self) -> str:
         return f"<Reinforcement of {self.network.name!r}: {self.run['summary']}>"
 
+    def _repr_html_(self) -> str:
+        from shocknet.report.notebook import notebook_summary
+
+        return notebook_summary(repr(self)[1:-1], self.comparison, self.notes)
+
 
 def reinforce(
     network: Network,
@@ -82,7 +94,7 @@ def reinforce(
     candidates: str | os.PathLike[str] | pd.DataFrame | None = None,
     capacity_factor: float = 1.5,
     realizations: int = 500,
-    search_realizations: int = 4000,
+    search_realizations: int | None = None,
     seed: int = 0,
     precision: Precision = "float32",
     workers: int | None = None,
@@ -101,10 +113,13 @@ def reinforce(
             and optionally action, cost, length and one_way.
         capacity_factor: By how much the action "capacity" raises a node's threshold.
         realizations: How many are simulated to verify the plan and the baselines.
-        search_realizations: How many other ones the search estimates.
+        search_realizations: How many other ones the search estimates. By default 4000, or 1000
+            where one-way edges form loops, which slow the estimate.
     """
     started = time.perf_counter()
-    actions = _actions(action)
+    actions, mesh = _actions(action), build_mesh(network, model)
+    if search_realizations is None:
+        search_realizations = default_realizations(mesh)
     posed: dict[str, Any] = {
         "budget": number("budget", budget, lambda value: value > 0, "above 0"),
         "capacity_factor": number(
@@ -115,11 +130,11 @@ def reinforce(
     }
     realizations = whole_number("realizations", realizations, 2)
     check_choice("precision", precision, PRECISIONS)
-    execution, mesh = Execution(workers=workers, **options), build_mesh(network, model)
+    execution = Execution(workers=workers, **options)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
     rows, notes = _candidates(network, mesh, actions, candidates, posed["budget"])
     if execution.scheduler is None:
-        forecast.check_memory(mesh, realizations, "simulate", precision, workers)
+        _check_effort(mesh, realizations, precision, workers, simulates_plans=actions != [CAPACITY])
 
     aim, seen = choose_aim(PilotJob(mesh, network.fingerprint, posed["seed"], precision), execution)
     if aim == "highest_loads":
@@ -198,3 +213,17 @@ def _candidates(
             f"{rows['cost'].min():g}. Raise the budget."
         )
     return rows, notes + left_out
+
+
+def _check_effort(
+    mesh: Mesh, realizations: int, precision: Precision, workers: int | None, simulates_plans: bool
+) -> None:
+    forecast.check_memory(mesh, realizations, "simulate", precision, workers)
+    seconds = forecast.expected_seconds(mesh, realizations, "simulate", precision, workers)
+    seconds *= SIMULATIONS_PER_REALIZATION if simulates_plans else 1
+    if seconds >= forecast.LONG_SECONDS:
+        message = (
+            f"Verifying the plan will take {forecast.in_words(seconds)}. "
+            "Fewer realizations would shorten it."
+        )
+        warnings.warn(message, ShocknetWarning, stacklevel=3)

@@ -28,7 +28,7 @@ def reinforce(
     candidates: Path | None = None,
     capacity_factor: float = 1.5,
     realizations: int = 500,
-    search_realizations: int = 4000,
+    search_realizations: int | None = None,
     seed: options.SeedFlag = 0,
     precision: Precision = "float32",
     running: options.RunningFlags = options.DEFAULT_RUNNING,
@@ -44,7 +44,8 @@ def reinforce(
             and optionally action, cost, length and one_way.
         capacity_factor: By how much the action capacity raises a node's threshold.
         realizations: How many to simulate, to verify the plan and the baselines.
-        search_realizations: How many other ones the search estimates.
+        search_realizations: How many other ones the search estimates. By default 4000, or 1000
+            where one-way edges form loops.
         precision: The engine's floating-point type.
     """
     net = sn.read(network, **reading.given())

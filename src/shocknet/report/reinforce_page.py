@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from shocknet.network.network import Network
 from shocknet.report import reinforce_tables as tables
-from shocknet.report.colours import BLUE, GREEN, INK, MUTED, ColourScale
+from shocknet.report.colours import BLUE, INK, MUTED, ColourScale
 from shocknet.report.network_map import map_data
 from shocknet.report.page import render_page
+from shocknet.report.thinning import thin
 
 FIGURE_SIZE = (5.6, 3.1)
 MOST_NODES_LISTED = 50
@@ -29,11 +30,13 @@ def reinforce_page(
 ) -> str:
     overloads = run["aim"] == "overloads"
     gain = "fewer expected overloads" if overloads else "fall in the highest loads"
+    data = _map_data(network, changed, plan, nodes.loc[network.ids], run)
     return render_page(
         "reinforce.html.j2",
         run=run,
         command=command,
-        data=_map_data(network, changed, plan, nodes.loc[network.ids], run),
+        data=data,
+        map_note=data["note"],
         scripts=["reinforce.js"],
         overloads=overloads,
         verified=comparison.loc["plan"].to_dict(),
@@ -56,18 +59,21 @@ def _map_data(
     column = "vulnerability" if overloads else "load"
     title = "vulnerability" if overloads else f"{run['model']['measure']} load"
     values = nodes[[f"{column}_before", f"{column}_after"]].to_numpy(dtype=float).T
-    ends = [
-        network.ids.get_indexer(plan["node"].where(plan["node"] != "", plan[end]))
-        for end in ("source", "target")
-    ]
+    ends = [plan["node"].where(plan["node"] != "", plan[end]) for end in ("source", "target")]
+    in_plan = network.ids.isin([*ends[0], *ends[1]])
+    order = np.lexsort((-values.max(axis=0), ~in_plan))
+    before, after = (thin(each, order, np.ones(each.edge_count)) for each in (network, changed))
+    shown = before.network.ids
+    edges = np.array([shown.get_indexer(after.network.edges[end]) for end in ("source", "target")])
+    source, target = edges[:, (edges >= 0).all(axis=0)]
     return {
-        "map": map_data(network),
-        "changedEdges": {"source": changed.source, "target": changed.target},
-        "before": values[0],
-        "after": values[1],
+        "map": map_data(before.network),
+        "changedEdges": {"source": source, "target": target},
+        "note": before.note,
+        "before": values[0, before.nodes],
+        "after": values[1, before.nodes],
         "scale": ColourScale.fit(values.ravel(), title, percent=overloads).for_page(),
-        "steps": list(zip(plan["action"], *ends, strict=True)),
-        "colours": {"capacity": BLUE, "outlet": BLUE, "add-edge": GREEN, "remove-edge": BLUE},
+        "steps": list(zip(plan["action"], *map(shown.get_indexer, ends), strict=True)),
     }
 
 

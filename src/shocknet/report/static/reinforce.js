@@ -7,7 +7,7 @@
     new NetworkMap(document.getElementById("before"), data.map),
     new NetworkMap(document.getElementById("after"), { ...data.map, ...data.changedEdges }),
   ];
-  const MARK = 8;
+  const MARK = 8, BLUE = "#0072b2", GREEN = "#009e73";
 
   function drawStep(context, map, [action, first, second]) {
     const [[x, y], [toX, toY]] = [map.screenOf(first), map.screenOf(second)];
@@ -22,7 +22,7 @@
       line(midX - arm, midY - arm, midX + arm, midY + arm);
       line(midX - arm, midY + arm, midX + arm, midY - arm);
     }
-    for (const [colour, width] of [["white", 4], [data.colours[action], 2]]) {
+    for (const [colour, width] of [["white", 4], [action === "add-edge" ? GREEN : BLUE, 2]]) {
       Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "round" });
       context.stroke(path);
     }

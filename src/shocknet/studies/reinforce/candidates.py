@@ -63,6 +63,8 @@ def possible(
     if "potential" in network.nodes:
         no_potential = network.nodes["potential"].isna().to_numpy()
     two_way_addition = (action == ADD_EDGE) & ~rows["one_way"].to_numpy()
+    starts = np.append(network.source, network.target[~network.one_way])
+    ways_out = np.bincount(starts, minlength=network.node_count)
     obstacles = {
         "a node has no edge": ~(mesh.connected[first] & mesh.connected[second]),
         "the node has an outlet already": (action == OUTLET) & mesh.outlet[first],
@@ -70,6 +72,9 @@ def possible(
         & np.isin(mesh.capacity[first], (0, np.inf)),
         "an end has no potential": two_way_addition & (no_potential[first] | no_potential[second]),
         "the network would be split": _removes_bridge(rows, network),
+        "the edge is its node's only way out": (action == REMOVE_EDGE)
+        & rows["one_way"].to_numpy()
+        & (ways_out[first] == 1),
         "a node's cost is blank": rows["cost"].isna().to_numpy(),
     }
     kept, notes = np.ones(len(rows), dtype=bool), []

@@ -10,7 +10,6 @@ import numpy as np
 from shocknet._arrays import Floats, Integers
 from shocknet.ensemble.assessment import estimated_block_size
 from shocknet.ensemble.tally import Tally
-from shocknet.model.mesh import Mesh
 from shocknet.model.orientation import orient, orient_edges
 from shocknet.model.streams import realization_key, seed_key
 from shocknet.predictors.flow import estimate, steady_flow
@@ -20,7 +19,7 @@ from shocknet.studies.reinforce.sensitivity import add_gains, rules_for, soft_ov
 
 SEARCH_FAMILY = 2
 """The verification draws from family 0, as `assess` does, so the search has never seen it."""
-PAIRED_RATE_TOLERANCE = 3e-4
+RATE_TOLERANCE = 3e-4
 """One intervention changes the rate of perturbations by less than the usual tolerance."""
 
 
@@ -119,22 +118,11 @@ class TrialJob(SearchJob):
         for row, variant in enumerate(self.variants):
             if variant.structure != structure:
                 structure = variant.structure
-                loads = _paired_loads(variant.mesh, self.key, first, end)
+                found = estimate(variant.mesh, self.key, first, end, tolerance=RATE_TOLERANCE)
+                loads = found.mean_load
             harm[row, start:stop] = soft = aims.harm(self.aim, variant, loads, mean)
             if self.aim == "overloads":
                 threshold = np.maximum(aims.thresholds(variant, mean), 1e-30)
                 soft = soft_overload(loads / threshold).sum(axis=1)
             soft_harm[row, start:stop] = soft
         return Tally(stop - start, {"harm": harm, "soft_harm": soft_harm})
-
-
-def _paired_loads(mesh: Mesh, key: np.uint64, start: int, stop: int) -> Floats:
-    if "tolerance" in estimate.__code__.co_varnames:
-        return estimate(mesh, key, start, stop, tolerance=PAIRED_RATE_TOLERANCE).mean_load
-    from shocknet.predictors import flow
-
-    usual, flow.RATE_TOLERANCE = flow.RATE_TOLERANCE, PAIRED_RATE_TOLERANCE
-    try:
-        return estimate(mesh, key, start, stop).mean_load
-    finally:
-        flow.RATE_TOLERANCE = usual

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
@@ -118,8 +118,9 @@ class Problem:
     def allows(self, plan: Sequence[int], row: int) -> bool:
         """False if this further step would split the network.
 
-        Nodes that could reach each other along the one-way edges must still be able to. Added
-        edges do not count, so that the steps are safe in any order.
+        Nodes that could reach each other along the one-way edges must still be able to. And none
+        may become a dead end: on a river that would be a new mouth, a relief outlet for free.
+        Added edges do not count, so that the steps are safe in any order.
         """
         if self.action[row] != REMOVE_EDGE:
             return True
@@ -135,12 +136,15 @@ class Problem:
         return self._pieces(self._kept_edges([]))
 
     def _pieces(self, kept: Flags) -> tuple[int, ...]:
+        """The numbers of strong components, of those with a way out, and of weak components."""
         mesh, both_ways = self.mesh, kept & ~self.mesh.one_way
         tails = np.append(mesh.source[kept], mesh.target[both_ways])
         heads = np.append(mesh.target[kept], mesh.source[both_ways])
-        arcs = coo_array((np.ones(len(tails)), (tails, heads)), shape=(mesh.node_count,) * 2)
-        kinds = ("strong", "weak") if mesh.one_way.any() else ("strong",)
-        return tuple(connected_components(arcs.tocsr(), True, kind, False) for kind in kinds)
+        arcs = csr_array((np.ones(len(tails)), (tails, heads)), shape=(mesh.node_count,) * 2)
+        strong, piece = connected_components(arcs, connection="strong")
+        drained = np.unique(piece[tails][piece[tails] != piece[heads]])
+        weak = connected_components(arcs, connection="weak")[0] if len(drained) else strong
+        return strong, len(drained), weak
 
     def _steps(self, plan: Sequence[int], action: int) -> Integers:
         rows = np.array(plan, dtype=np.int64)

@@ -13,7 +13,10 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.ensemble.execution import Execution
+from shocknet.model.mesh import Mesh
+from shocknet.model.orientation import orient
 from shocknet.studies.reinforce.aims import Aim
+from shocknet.studies.reinforce.downstream import list_downstream
 from shocknet.studies.reinforce.estimates import ScoreJob, TrialJob, UnchangedJob
 from shocknet.studies.reinforce.problem import ROUNDING, Plan, Problem
 
@@ -23,6 +26,9 @@ SHORTLIST, REACH = 64, 24
 FINALIST_WORK, MOST_FINALISTS = 2500, 12
 """Finalists times nodes and edges. On a small network scores are rough, but sweeps are cheap."""
 FAILED_TRIALS = 3
+REALIZATIONS, REALIZATIONS_WITH_LOOPS = 4000, 1000
+LOOP_WORK = 20
+"""About how many times dearer the flow estimate is where one-way edges form loops."""
 
 
 class Trial(NamedTuple):
@@ -37,11 +43,23 @@ Path = list[Trial]
 """The unchanged network, and then a plan after each of its steps."""
 
 
+def default_realizations(mesh: Mesh) -> int:
+    return REALIZATIONS_WITH_LOOPS if _has_loops(mesh) else REALIZATIONS
+
+
+def _has_loops(mesh: Mesh) -> bool:
+    samples = (orient(mesh, key) for key in np.arange(4, dtype=np.uint64))
+    return any(list_downstream(mesh.node_count, *sample).has_loop for sample in samples)
+
+
 class Search:
     def __init__(self, problem: Problem, aim: Aim, execution: Execution) -> None:
         self.problem, self.aim, self.execution = problem, aim, execution
         self.realizations = problem.search_realizations
         self.trial_realizations = max(self.realizations // 2, 2)
+        mesh = problem.mesh
+        work = (mesh.node_count + len(mesh.source)) * (LOOP_WORK if _has_loops(mesh) else 1)
+        self.finalists = min(max(FINALIST_WORK // work, 1), MOST_FINALISTS)
         total = self.realizations + self.trial_realizations
         tally = execution.run(UnchangedJob(problem, 0, total), total, "search: thresholds")
         self.unchanged_mean = tally.sums["unchanged_mean"]
@@ -49,11 +67,14 @@ class Search:
 
     def best_path(self) -> Path:
         cost = self.problem.cost
-        path = self._climb(np.maximum(cost / self.problem.budget, ROUNDING), "search")
+        price = np.maximum(cost / self.problem.budget, ROUNDING)
+        path = self._climb(self.unchanged, price, "search")
         if len(np.unique(cost)) > 1:
             # By gain per cost alone, one cheap step can shut out a dear one that is worth more.
-            other = self._climb(np.ones(len(cost)), "search by gain")
+            other = self._climb(self.unchanged, np.ones(len(cost)), "search by gain")
             path = min(path, other, key=lambda path: path[-1].soft_harm.mean())
+        if self.finalists > 1 and len(path) > 2:
+            path = self._exchange(path, price)
         return _without_idle_end(path)
 
     def best_of(self, plans: list[Plan], name: str) -> Trial:
@@ -65,13 +86,26 @@ class Search:
         if not gain.any():
             return path
         plan = rivals[int(gain.argmax())].plan
-        starts = [plan[:count] for count in range(len(plan) + 1)]
-        other = _without_idle_end(self._try(starts, "search: best baseline"))
+        other = _without_idle_end(self._path_of(plan, "search: best baseline"))
         return other if other[-1].harm.mean() < path[-1].harm.mean() else path
 
-    def _climb(self, price: Floats, name: str) -> Path:
+    def _exchange(self, path: Path, price: Floats) -> Path:
+        """Reconsider each step in view of the later ones. On a small network they interact."""
+        best = path[-1]
+        for number, row in enumerate(path[-1].plan, 1):
+            name = f"exchange {number}"
+            rest = self._try([tuple(step for step in best.plan if step != row)], name)[0]
+            other = self._climb(rest, price, name)[-1]
+            if _sure_gain(best, [other], 1).any():
+                best = other
+        return path if best is path[-1] else self._path_of(best.plan, "exchange: steps")
+
+    def _path_of(self, plan: Plan, stage: str) -> Path:
+        return self._try([plan[:count] for count in range(len(plan) + 1)], stage)
+
+    def _climb(self, start: Trial, price: Floats, name: str) -> list[Trial]:
         """Take the best gain for its price, as long as one helps and the budget allows."""
-        problem, path = self.problem, [self.unchanged]
+        problem, path = self.problem, [start]
         available, shortlist = np.ones(len(price), dtype=bool), np.empty(0, dtype=np.int64)
         while True:
             plan, stage = path[-1].plan, f"{name}, step {len(path)}"
@@ -110,8 +144,7 @@ class Search:
     def _next_step(
         self, now: Trial, shortlist: Integers, available: Flags, price: Floats, stage: str
     ) -> Trial | None:
-        mesh = self.problem.mesh
-        size = min(max(FINALIST_WORK // (mesh.node_count + len(mesh.source)), 1), MOST_FINALISTS)
+        size = self.finalists
         for number, start in enumerate(range(0, len(shortlist), size)[:FAILED_TRIALS], 1):
             finalists = shortlist[start : start + size]
             plans = [(*now.plan, int(row)) for row in finalists]
