@@ -97,7 +97,7 @@ def run_options(
                 "workers": running.workers,
                 "checkpoint": checkpoints,
                 "scheduler": client,
-                "progress": stack.enter_context(_progress_bar()),
+                "progress": stack.enter_context(progress_bar()),
             }
         except KeyboardInterrupt:
             if checkpoints.files and not checkpoints.start_over:
@@ -106,7 +106,8 @@ def run_options(
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal, and elsewhere a line now and then."""
     from rich import progress as bars
 
     columns = (
