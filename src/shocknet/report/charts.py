@@ -70,7 +70,9 @@ class Chart:
             if axis.percent:
                 drawn.set_major_formatter(PercentFormatter(1))
         if ax.get_legend_handles_labels()[0]:
-            ax.legend(frameon=False, fontsize="small", loc="best")
+            if any(series.kind == "bars" for series in self.series):
+                ax.margins(y=0.3)  # room for the legend
+            ax.legend(fontsize="small", edgecolor="none", framealpha=0.9, loc="best")
         return ax
 
 

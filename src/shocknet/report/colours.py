@@ -42,15 +42,16 @@ class ColourScale:
         """From 0 to the largest value. `log=None` is logarithmic if that dwarfs the median."""
         finite = values[np.isfinite(values)]
         positive = finite[finite > 0]
+        least = float(finite.min(initial=0))
         if not len(positive):
-            return cls(title, 0.0, 1.0, percent=percent)
+            return cls(title, least, 0.0 if least else 1.0, percent=percent)
         high = float(positive.max())
         low = max(float(np.quantile(positive, 0.02)), high / 10**MOST_DECADES)
         if log is None:
-            log = bool(high > LOG_FROM_RATIO * np.median(positive))
+            log = least == 0 and bool(high > LOG_FROM_RATIO * np.median(positive))
         if log and high > low:
             return cls(title, low, high, True, percent)
-        return cls(title, min(0.0, float(finite.min())), high, percent=percent)
+        return cls(title, least, high, percent=percent)
 
     @property
     def norm(self) -> Normalize:

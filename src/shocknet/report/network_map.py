@@ -65,7 +65,8 @@ def draw_network(
 
     ax = ax or new_axes((8.0, 6.0))
     points = node_positions(network).points
-    size = float(np.clip((1000 / network.node_count) ** 0.3, 0.2, 2))
+    square_inches = ax.bbox.width * ax.bbox.height / ax.figure.dpi**2
+    size = float(np.clip((40 * square_inches / network.node_count) ** 0.35, 0.2, 2))
     dense = network.node_count + network.edge_count > MOST_VECTOR_MARKS
     segments = np.stack([points[network.source], points[network.target]], axis=1)
     widths = size * (0.6 if edge_weights is None else 0.35 + 1.4 * edge_shares(edge_weights))
@@ -84,7 +85,7 @@ def draw_network(
         drawn = ax.scatter(
             *points[order].T,
             c=np.clip(values[order], scale.low, scale.high),
-            s=((2.6 * size) * (1 - fractions[order]) + (5 + 3.5 * size) * fractions[order]) ** 2,
+            s=(2.6 * size + (2.5 + 3 * size) * fractions[order] ** 2) ** 2,
             cmap=colour_map(),
             norm=scale.norm,
             edgecolors=MUTED,

@@ -4,20 +4,20 @@ Vulnerable nodes tend to have many edges, and any nodes with many edges touch ea
 So chance draws, for each vulnerable node, a node of the same degree.
 """
 
-from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Integers
 from shocknet.ensemble.statistics import TOP_SHARE
 from shocknet.network.network import Network
 from shocknet.report.assessment.ranking import Ranking
-from shocknet.report.layout import adjacency
 
 FEWEST_NODES = 5
-FEWEST_DRAWS, MOST_DRAWS, EDGE_VISITS = 99, 999, 10**8
+FEWEST_DRAWS, MOST_DRAWS, EDGE_VISITS = 99, 999, 20_000_000
+EDGES_AT_ONCE = 500_000
 SIGNIFICANCE = 0.05
 
 
@@ -67,32 +67,39 @@ def vulnerable_groups(ranking: Ranking) -> Groups | None:
 
 
 def compare_with_chance(network: Network, nodes: Integers) -> Groups:
-    draws = int(np.clip(EDGE_VISITS // network.edge_count, FEWEST_DRAWS, MOST_DRAWS))
-    degree, rng = network.degree, np.random.default_rng(0)
+    return Groups(
+        nodes,
+        contacts(network, nodes[None]),
+        same_degrees=_by_chance(network, nodes, network.degree),
+        any_nodes=_by_chance(network, nodes, np.sign(network.degree)),
+    )
 
-    def drawn(classes: Integers) -> Contacts:
-        kinds, counts = np.unique(classes[nodes], return_counts=True)
-        pools = [np.flatnonzero(classes == kind).astype(np.int32) for kind in kinds]
-        by_class = [
+
+def _by_chance(network: Network, nodes: Integers, classes: Integers) -> Contacts:
+    """Each draw has as many nodes of each class as `nodes` has."""
+    draws = int(np.clip(EDGE_VISITS // network.edge_count, FEWEST_DRAWS, MOST_DRAWS))
+    kinds, counts = np.unique(classes[nodes], return_counts=True)
+    pools = [np.flatnonzero(classes == kind).astype(np.int32) for kind in kinds]
+    rng = np.random.default_rng(0)
+    sets = np.hstack(
+        [
             [rng.choice(pool, count, replace=False) for _ in range(draws)]
             for pool, count in zip(pools, counts, strict=True)
         ]
-        return contacts(network, list(np.hstack(by_class)))
+    )
+    step = max(EDGES_AT_ONCE // max(network.edge_count, network.node_count), 1)
+    batches = [contacts(network, sets[start : start + step]) for start in range(0, draws, step)]
+    return Contacts(*map(np.concatenate, zip(*batches, strict=True)))
 
-    return Groups(nodes, contacts(network, [nodes]), drawn(degree), drawn(np.sign(degree)))
 
-
-def contacts(network: Network, sets: Sequence[Integers]) -> Contacts:
-    """The sets, all of one size, become one graph, whose components are found in one call."""
-    size, links = len(sets[0]), []
-    for number, nodes in enumerate(sets):
-        member = np.zeros(network.node_count, dtype=bool)
-        member[nodes] = True
-        inside = np.flatnonzero(member.take(network.source) & member.take(network.target))
-        ends = np.array([network.source[inside], network.target[inside]])
-        links.append(number * size + np.searchsorted(np.flatnonzero(member), ends))
-    graph = adjacency(len(sets) * size, *np.hstack(links))
+def contacts(network: Network, sets: Integers) -> Contacts:
+    """The sets, one a row, become one graph, whose components are found in one call."""
+    place = np.zeros((len(sets), network.node_count), dtype=np.int32)
+    np.put_along_axis(place, sets, 1 + np.arange(sets.size).reshape(sets.shape), axis=1)
+    member = place > 0
+    row, edge = np.nonzero(member.take(network.source, 1) & member.take(network.target, 1))
+    ends = (place[row, network.source[edge]] - 1, place[row, network.target[edge]] - 1)
+    graph = coo_array((np.ones(len(edge)), ends), shape=(sets.size, sets.size))
     _, group = connected_components(graph, directed=False)
-    group_size = np.bincount(group)[group].reshape(len(sets), size)
-    edges = np.array([ends.shape[1] for ends in links])
-    return Contacts(edges, (group_size > 1).sum(axis=1), group_size.max(axis=1))
+    size = np.bincount(group)[group].reshape(sets.shape)
+    return Contacts(np.bincount(row, minlength=len(sets)), (size > 1).sum(axis=1), size.max(axis=1))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shocknet._arrays import Integers
+from shocknet._arrays import Floats, Integers
 from shocknet.predictors.feeders import Feeders
 from shocknet.report.assessment import figures, reasons
 from shocknet.report.assessment.groups import vulnerable_groups
@@ -42,7 +42,7 @@ def assessment_page(ranking: Ranking, command: str | None) -> str:
         "map": map_data(part.network),
         "flux": flux[part.edges],
         "columns": {
-            name: ranking.column(name)[part.nodes] for name in COLUMNS if name in ranking.nodes
+            name: _column(ranking, part, name) for name in COLUMNS if name in ranking.nodes
         },
         "rankedBy": ranking.ranked_by,
         "nodeCount": ranking.network.node_count,
@@ -71,6 +71,16 @@ def assessment_page(ranking: Ranking, command: str | None) -> str:
         groups=groups,
         budget=figures.mass_budget(ranking),
     )
+
+
+def _column(ranking: Ranking, part: Part, name: str) -> Floats:
+    values = ranking.column(name)[part.nodes]
+    if name != "vulnerability":
+        return values
+    # A share such as 12.25% is moved off the tie, so that the script rounds it as the text does.
+    shares, which = np.unique(values, return_inverse=True)
+    shown = np.array([float(f"{100 * share:.1f}") / 100 for share in shares])
+    return np.clip(shares, shown - 0.000499, shown + 0.000499)[which]
 
 
 def _wanted_first(ranking: Ranking, explained: list[reasons.Reason]) -> Integers:

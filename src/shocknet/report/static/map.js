@@ -174,6 +174,9 @@
 
     #measure() {
       [this.width, this.height] = [Math.max(this.view.clientWidth, 200), Math.max(this.view.clientHeight, 200)];
+      // Printing gives no time to draw again, so the map keeps its pixels and is scaled to the paper.
+      const { offsetWidth, offsetHeight } = this.view;
+      this.view.style.cssText = `--width: ${offsetWidth}px; --height: ${offsetHeight}px; --fit: ${Math.min(500 / offsetWidth, 1)}`;
       this.overlay.width = Math.round(this.width * devicePixelRatio);
       this.overlay.height = Math.round(this.height * devicePixelRatio);
     }

@@ -72,7 +72,7 @@
       this.dots.data_source.data = {
         x: Float32Array.from(nodes, (node) => x[node]),
         y: Float32Array.from(nodes, (node) => y[node]),
-        size: Float32Array.from(nodes, (node) => 4.5 * size + (5 + 3.5 * size) * this.fractions[node]),
+        size: Float32Array.from(nodes, (node) => 4.5 * size + (5 + 3.5 * size) * this.fractions[node] ** 2),
         colour: nodes.map(this.colourOf),
       };
       this.lines.forEach((line, width) => {
