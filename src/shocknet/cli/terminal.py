@@ -134,3 +134,6 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
                 tell(stage, f"{done:,} of {total:,}" + (f", {left:,.0f} s left" if left else ""))
 
         yield progress
+
+
+_progress_bar = progress_bar
