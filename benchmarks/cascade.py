@@ -31,6 +31,7 @@ def cases():
         ("grid, tolerance 0.1", grid, DEFAULT, {"tolerance": 0.1}, 15),
         ("grid, tolerance 0.1, a named node", grid, DEFAULT, {"tolerance": 0.1, "fail": hub}, 15),
         ("grid, no burn-in, capacity 3", grid, HORIZON_ONLY, {"capacity": 3}, 15),
+        ("the same, a named node", grid, HORIZON_ONLY, {"capacity": 3, "fail": hub}, 15),
         ("10⁴ nodes, tolerance 0.1", larger, DEFAULT, {"tolerance": 0.1}, 5),
         ("10⁴ nodes, no burn-in, capacity 3", larger, HORIZON_ONLY, {"capacity": 3}, 5),
         ("10⁵ nodes, no burn-in, capacity 2", largest, SHORT_HORIZON_ONLY, {"capacity": 2}, 3),

@@ -13,6 +13,8 @@ from playwright.sync_api import expect
 import shocknet as sn
 from shocknet.api.provenance import repeat_command
 from shocknet.cli.main import run
+from shocknet.report import thinning
+from shocknet.report.cascade_wording import answer
 
 SHORT = ["--dissipation", "0.01", "--burn-in", "300", "--horizon", "100", "--realizations", "20"]
 COMMAND = ["cascade", "scale-free:nodes=80", *SHORT]
@@ -71,10 +73,12 @@ def test_the_page_opens_with_the_answer_and_plays_the_events(result, open_page, 
     page = open_page(tmp_path / "report.html", phone=phone)
     page.evaluate("shocknet.player.ready")
     size, top = result.run["summary"]["mean_size"]["value"], result.nodes["name"].iloc[1]
-    expect(page.locator(".lead")).to_contain_text(f"{MARKUP} 0, {size:.3g} of 80 nodes fail")
+    expect(page.locator(".lead")).to_contain_text(f"the failure of {MARKUP} 0 ")
+    expect(page.locator("#answer")).to_contain_text(f"{size:.3g} of 80 nodes fail")
     expect(page.locator(".lead strong")).to_have_text(top)
     expect(page.locator("#events tbody tr")).to_have_count(len(result.events))
-    assert page.locator("#sizes canvas").count() and page.locator("#timeline canvas").count()
+    assert page.locator("#sizes canvas").count()
+    assert page.locator("#timeline canvas").count()
 
     last = result.events.iloc[-1]
     page.locator("#events button").last.click()
@@ -91,7 +95,7 @@ def test_the_page_opens_with_the_answer_and_plays_the_events(result, open_page, 
 
 @pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 @pytest.mark.parametrize(
-    ("scenario", "answer"),
+    ("scenario", "lead"),
     [
         ({"capacity": 1000}, "No node fails within 100 intervals."),
         ({"capacity": 1000, "fail": "a"}, "The failure of a does not spread"),
@@ -99,12 +103,39 @@ def test_the_page_opens_with_the_answer_and_plays_the_events(result, open_page, 
         ({"capacity": 0.01}, "3 of 3 nodes fail"),
     ],
 )
-def test_the_page_of_one_extreme_realization(scenario, answer, open_page, tmp_path):
+def test_the_page_of_one_extreme_realization(scenario, lead, open_page, tmp_path):
     network = sn.Network.from_edges(["a", "b"], ["b", "c"])
     sn.cascade(network, QUICK, 1, **scenario).save(tmp_path)
     page = open_page(tmp_path / "report.html")
-    expect(page.locator(".lead")).to_contain_text(answer)
+    expect(page.locator(".lead")).to_contain_text(lead)
     assert not {"nan", "None", "NaN"} & set(page.locator("main").inner_text().split())
+
+
+def test_the_map_of_a_network_too_large_for_a_page_keeps_the_top(
+    result, open_page, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(thinning, "MOST_NODES", 50)
+    monkeypatch.setattr(thinning, "FIRST_NODES", 20)
+    result.save(tmp_path)
+    page = open_page(tmp_path / "report.html")
+    expect(page.locator("#failure-map")).to_contain_text("of the 80 nodes are shown")
+    position = page.locator("#likeliest button").first.get_attribute("data-position")
+    assert page.evaluate(f"shocknet.data.map.ids[{position}]") == result.nodes.index[1]
+
+
+@pytest.mark.parametrize(
+    ("added", "words"),
+    [
+        ((2, 1, 3), "brings down 2 of the other nodes on average (95% interval 1 to 3)."),
+        ((-2, -3, -1), "spares 2 of the other nodes on average (95% interval 1 to 3)."),
+        ((-2, None, None), "spares 2 of the other nodes on average."),
+        ((2, -1, 5), "has no clear effect"),
+    ],
+)
+def test_the_answer_claims_no_more_than_the_interval_allows(result, added, words):
+    figure = dict(zip(("value", "low", "high"), added, strict=True))
+    record = result.run | {"summary": result.run["summary"] | {"added_size": figure}}
+    assert words in answer(result.network, record)[0]
 
 
 def test_figures_exports_and_the_notebook_summary_show_the_tables(result):

@@ -82,7 +82,8 @@ def test_sizes_are_those_of_the_events(result, events):
     assert list(summary["mean_size"].values()) == pytest.approx([sizes.mean(), *student(sizes)])
     assert summary["any_failure"]["value"] == (sizes > 1).mean()
     median = np.quantile(sizes, 0.5, method="inverted_cdf")
-    assert summary["median_size"] == len(result.events) == median
+    assert summary["median_size"] == median
+    assert len(result.events) == np.quantile(sizes[sizes > 1], 0.95, method="inverted_cdf")
 
 
 def test_the_timeline_and_the_edges_are_those_that_networkx_finds(network, result, events):
@@ -117,14 +118,15 @@ def test_the_background_is_the_same_ensemble_without_the_named_failure(network, 
     spared = sn.cascade(network, QUICK, COUNT, tolerance=0.8)
     background = result.nodes["background_probability"]
     assert background.to_dict() == spared.nodes["failure_probability"].to_dict()
-    added = [len(table) - len(spared.replay(index).events) for index, table in enumerate(events)]
+    others = [(spared.replay(index).events["node"] != "7").sum() for index in range(COUNT)]
+    added = [len(table) - 1 - anyway for table, anyway in zip(events, others, strict=True)]
     expected = [np.mean(added), *student(added)]
     assert list(result.run["summary"]["added_size"].values()) == pytest.approx(expected)
     assert spared.run["summary"]["added_size"] is None
 
 
 def test_events_say_what_came_before(network, events):
-    for index, table in enumerate(events[:6]):
+    for index, table in enumerate(events):
         edges = sn.simulate(network, QUICK, realization=index).edges
         graph = nx.DiGraph(list(zip(edges["upstream"], edges["downstream"], strict=True)))
         assert table["time"].is_monotonic_increasing
@@ -134,7 +136,7 @@ def test_events_say_what_came_before(network, events):
             earlier, ahead = set(table["node"][table["time"] < row.time]), set(graph[row.node])
             assert row.failed_neighbours == len(earlier & set(nx.all_neighbors(graph, row.node)))
             assert row.new_sink == (bool(ahead) and ahead <= earlier)
-    assert pd.concat(events[:6])["new_sink"].any()
+    assert pd.concat(events)["new_sink"].any()
 
 
 def test_the_recording_shows_nothing_on_what_has_failed(network, result):

@@ -44,8 +44,8 @@ def cascade(
     A failed node's load is shed to its surviving neighbours, or lost: see `failed_load`.
 
     `horizon` is the number of intervals that are followed, by default the model's window.
-    `replay` is the realization whose events are kept, by default one of median size.
-    The other arguments are those of `assess`.
+    `replay` is the realization whose events are kept, by default one at the 95th percentile of
+    size. The other arguments are those of `assess`.
     """
     started = time.perf_counter()
     goal = None if margin is None else Margin(margin, "failures")
@@ -62,7 +62,7 @@ def cascade(
             forecast.warn_if_long(job, left, workers)
     tally = execution.run(job, realizations, STAGE, margin=goal)
 
-    replay = tables.typical_realization(tally) if replay is None else replay
+    replay = tables.bad_realization(job, tally) if replay is None else replay
     settings = {
         **job.scenario.settings(network.ids[list(job.scenario.named)].tolist()),
         "horizon": job.mesh.model.window,

@@ -38,19 +38,16 @@ def cascade(
 ) -> None:
     """Let nodes fail when they pass their capacity, and follow the cascade.
 
-    Capacities come from --capacity or --tolerance, or else from the nodes' capacity column.
-    Without any of them the tolerance is 0.5.
+    Capacities come from --capacity, --tolerance or the capacity column, or else tolerance 0.5.
 
     Args:
         capacity: One capacity for all nodes, in the units of the amplitude.
-        tolerance: Give each node this share more than its peak load in burn-in, or than the
-            amplitude if that is larger: 0.2 means 20%.
+        tolerance: Set capacities this far above peak load in burn-in, or the amplitude: 0.2 is 20%.
         fail: The id of a node that fails at the start. Repeat the flag for more.
         failed_load: Whether a failed node's load is shed to its neighbours, or lost.
         horizon: Intervals to follow after burn-in. By default the window.
-        replay: The realization to list and play, counted from 0. By default one of median size.
-        realizations: How many random sets of directions and perturbations to try. By default
-            1000, or as many as --margin takes.
+        replay: The realization to list and play, from 0. By default one of the larger cascades.
+        realizations: How many to run. By default 1000, or as many as --margin takes.
         precision: The engine's floating-point type.
     """
     net = sn.read(network, **reading.given())

@@ -8,7 +8,7 @@ import numpy as np
 from shocknet._arrays import Floats
 from shocknet.engine.cascade_driver import run_cascade
 from shocknet.engine.damage import DAMAGE_LEDGER, Damage, fail_at_once, mass_on_uncut_edges
-from shocknet.engine.layout import CARRY, LOAD, node_field
+from shocknet.engine.layout import CARRY, LOAD, PASS_STEPS, node_field
 from shocknet.engine.solver import Solver, StepTooLarge
 from shocknet.engine.vectors import LANES
 from shocknet.engine.wiring import wire, with_deliveries
@@ -18,8 +18,9 @@ ALARM_SHARE = 1 - 1e-5
 
 
 def prepare_for_cascade(solver: Solver) -> None:
-    """Call before the solver first runs: a burn-in can end in the middle of a pass."""
-    solver.state = with_deliveries(solver.layout, solver.state)
+    """Call before the solver first runs, in case its burn-in ends in the middle of a pass."""
+    if solver.model.hold_steps % PASS_STEPS:
+        solver.state = with_deliveries(solver.layout, solver.state)
 
 
 class CascadeSolver:
@@ -33,6 +34,9 @@ class CascadeSolver:
         self, solver: Solver, capacity: Floats, sheds: bool, named: Sequence[int] = ()
     ) -> None:
         self.solver, self._start = solver, solver.steps
+        if solver.steps % PASS_STEPS == 0:
+            solver.state = with_deliveries(solver.layout, solver.state)
+        assert len(solver.state.deliveries), "the solver was not prepared"
         layout, wiring = wire(solver.layout)
         self._damage = damage = self._no_damage(capacity, sheds)
         self._kernel_arguments = (layout, solver.state, wiring, damage)

@@ -60,6 +60,7 @@ def cascade_page(
         top=top.reset_index().assign(position=labelled[: len(top)]).to_dict("records"),
         events=events.head(MOST_EVENTS).to_dict("records"),
         event_count=len(events),
+        as_large=sizes["probability"][sizes["size"] >= len(events)].sum().round(12),
         player=player(
             network,
             frames,

@@ -30,20 +30,17 @@ def answer(network: Network, run: dict[str, Any]) -> list[str]:
         ]
 
     average = f"{number(size['value'])} of {connected:,} nodes fail on average{_interval(size)}"
-    if named:
-        spared = size["value"] - added["value"]
-        sentences = [
-            f"After the failure of {_named(network, run)}, {average}, within {horizon}.",
-            f"That counts the {counted(named, 'node')} named. Without that first failure "
-            f"{number(spared)} fail, so it {_difference(added)}.",
-        ]
-    else:
-        sentences = [f"Within {horizon}, {average}."]
+    frequency = (
+        f"node fails in {percent(summary['any_failure']['value'])} of {realizations}, and the "
+        f"largest cascade takes {counted(summary['largest_size'], 'node')}."
+    )
+    if not named:
+        return [f"Within {horizon}, {average}.", f"At least one {frequency}"]
+    anyway = number(round(size["value"] - named - added["value"], 9) + 0)
     return [
-        *sentences,
-        f"{'Another' if named else 'At least one'} node fails in {percent(summary['any_failure']['value'])} "
-        f"of {realizations}, and the largest cascade takes "
-        f"{counted(summary['largest_size'], 'node')}.",
+        f"Within {horizon}, the failure of {_named(network, run)} {_effect(added)}.",
+        f"In all, {average}. That counts the {named:,} named, and {anyway} that would fail anyway.",
+        f"Another {frequency}",
     ]
 
 
@@ -76,7 +73,14 @@ def _interval(figure: dict[str, Any]) -> str:
     return f" (95% interval {number(figure['low'])} to {number(figure['high'])})"
 
 
-def _difference(added: dict[str, Any]) -> str:
-    verb = "adds" if added["value"] >= 0 else "changes the number by"
-    unsure = added["low"] is not None and added["low"] < 0 < added["high"]
-    return f"{verb} {number(added['value'])}{_interval(added)}" + ", which may be chance" * unsure
+def _effect(added: dict[str, Any]) -> str:
+    value, low, high = added["value"], added["low"], added["high"]
+    if not value or (low is not None and low < 0 < high):
+        return (
+            "has no clear effect: the other nodes' failures change by "
+            f"{number(value)} on average{_interval(added)}"
+        )
+    if value < 0:
+        spared = {"low": high and -high, "high": low and -low}
+        return f"spares {number(-value)} of the other nodes on average{_interval(spared)}"
+    return f"brings down {number(value)} of the other nodes on average{_interval(added)}"

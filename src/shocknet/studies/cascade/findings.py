@@ -12,7 +12,7 @@ from shocknet.studies.cascade.tables import Estimate, mean_of, share_of
 
 
 def headline(job: CascadeJob, tally: Tally) -> dict[str, Any]:
-    """At the horizon. A size counts the named nodes too."""
+    """At the horizon. A size counts the named nodes too, but `added_size` only the others."""
     connected, named = int(np.count_nonzero(job.mesh.connected)), len(job.scenario.named)
     counts, surviving = tally.sums["sizes"], tally.sums["surviving"]
     median, upper = np.searchsorted(counts.cumsum(), np.array([0.5, 0.95]) * tally.realizations)

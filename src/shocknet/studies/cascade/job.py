@@ -62,7 +62,8 @@ class CascadeJob(MeshJob):
             "largest_component": largest,
         }
         if history.background is not None:
-            measured["added_size"] = size - np.count_nonzero(history.background)
+            change = failed.astype(int) - history.background
+            measured["added_size"] = np.delete(change, self.scenario.named).sum()
             tally.add(background_failures=history.background)
         for name, value in measured.items():
             tally.add(**{name: value, f"{name}_squared": np.square(value, dtype=float)})

@@ -106,10 +106,10 @@ def follow(
 
 def _spared(solver: Solver, capacity: Floats, scenario: Scenario, horizon: int) -> Flags:
     """Who fails if no node is named. The solver is then put back to where it was."""
-    saved = [array.copy() for array in solver.state]
+    saved = [(array, array.copy()) for array in solver.state]
     cascade = CascadeSolver(solver, capacity, scenario.sheds)
     cascade.run(horizon)
-    for array, values in zip(solver.state, saved, strict=True):
+    for array, values in saved:
         array[:] = values
     return ~np.isnan(cascade.failure_times())
 

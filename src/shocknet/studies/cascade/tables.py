@@ -105,13 +105,14 @@ def _event_table(network: Network, job: CascadeJob, history: History) -> pd.Data
     return table.iloc[order].reset_index(drop=True)
 
 
-def typical_realization(tally: Tally) -> int:
-    """The first of median size, among those in which a node failed."""
-    counts = tally.sums["sizes"][1:]
+def bad_realization(job: CascadeJob, tally: Tally) -> int:
+    """The first at the 95th percentile of size, among those in which an unnamed node failed."""
+    least = len(job.scenario.named) + 1
+    counts = tally.sums["sizes"][least:]
     if not counts.any():
         return 0
-    median = 1 + np.searchsorted(counts.cumsum(), counts.sum() / 2)
-    return int(-tally.maxima["minus_first_of_size"][median])
+    size = least + np.searchsorted(counts.cumsum(), 0.95 * counts.sum())
+    return int(-tally.maxima["minus_first_of_size"][size])
 
 
 def _columns(**estimates: Estimate) -> dict[str, Any]:
