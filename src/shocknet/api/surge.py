@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from shocknet._arrays import Integers
 from shocknet.api.provenance import record_run
 from shocknet.api.surge_result import Surge
 from shocknet.errors import InputError
@@ -15,6 +16,7 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.waveform import Waveforms, read_waveforms
 from shocknet.model.mesh import build_mesh
 from shocknet.model.parameters import Model
+from shocknet.network.ids import id_text
 from shocknet.network.network import Network
 from shocknet.studies.surge import remarks, summary
 from shocknet.studies.surge.passage import Progress, follow
@@ -132,11 +134,13 @@ def _ids(network: Network, given: Any) -> list[str]:
     """From one node, several or None."""
     if given is None:
         return []
-    nodes = given if np.iterable(given) and not isinstance(given, str) else [given]
+    # A NetworkX node can be a tuple.
+    alone = isinstance(given, str) or not np.iterable(given) or id_text(given) in network.ids
+    nodes = [given] if alone else given
     return [network.ids[network.position(node)] for node in nodes]
 
 
-def _positions(network: Network, ids: list[str]) -> Any:
+def _positions(network: Network, ids: list[str]) -> Integers:
     return network.ids.get_indexer(list(dict.fromkeys(ids)))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shocknet.api.exports import Exports
 from shocknet.api.provenance import repeat_command
 from shocknet.api.result import Result
 from shocknet.engine.frames import Frames
@@ -24,14 +25,14 @@ PAGE, GIF = "report.html", "surge.gif"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Surge(Result):
+class Surge(Result, Exports):
     """The result of `surge`. Heights are in the units of the sources, and times in `time_unit`."""
 
     nodes: pd.DataFrame
     """By node id, in the order of arrival: arrival_time, peak, peak_time, time_above_capacity,
     capacity and the distance from the sources. A time that never came is NaN."""
     edges: pd.DataFrame
-    """The edges that the surge can reach, with their direction and the mass that entered."""
+    """The network's edges, each with its `downstream` end, `cells` and the `mass` that entered."""
     series: pd.DataFrame
     """By time, with a column for each source and watched node."""
     sources: pd.DataFrame
@@ -88,6 +89,12 @@ class Surge(Result):
             f"<Surge from {origin} on {self.network.name!r}: "
             f"{self.run['diagnostics']['reached_nodes']:,} of {len(self.nodes):,} nodes reached>"
         )
+
+    def _repr_html_(self) -> str:
+        from shocknet.report.notebook import notebook_summary
+
+        table = self.nodes.drop(columns=["x", "y"], errors="ignore")
+        return notebook_summary(repr(self)[1:-1], table, self.notes)
 
     @cached_property
     def _view(self) -> "SurgeView":

@@ -61,12 +61,13 @@ class Frames:
             edge_loads=self.edge_loads[frames],
         )
 
-    def busiest(self, count: int) -> "Frames":
-        """Only the `count` nodes and the `count` edges with the highest loads."""
+    def busiest(self, count: int, least: float = 0.0) -> "Frames":
+        """The `count` nodes and `count` edges with the highest loads, if those reach `least`."""
         starts = np.cumsum(self.stretches) - self.stretches
         edge_peaks = np.maximum.reduceat(_peaks(self.edge_loads), starts)
         nodes, edges = (
-            np.argsort(np.argsort(-peaks, kind="stable")) < count
+            (np.argsort(np.argsort(-peaks, kind="stable")) < count)
+            & (peaks >= min(least, peaks.max()))
             for peaks in (_peaks(self.node_loads), edge_peaks)
         )
         return replace(

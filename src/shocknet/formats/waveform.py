@@ -143,8 +143,8 @@ def _places(
         found = {node: (node, every) for node in at or named if node in named}
     if missing := [node for node in at if node not in found]:
         raise InputError(
-            f"{table.label} has no heights for node {missing[0]!r}. Name their column after the "
-            f"node, or keep only the times and the heights. Its columns are {listed(table.columns)}."
+            f"{table.label} has no heights for node {missing[0]!r}. Its columns are "
+            f"{listed(table.columns)}. Name one after the node, or keep only times and heights."
         )
     return found
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
-from shocknet.engine.frames import Frames
+from shocknet.engine.frames import MOST_KEPT, Frames
 from shocknet.network.network import Network
 from shocknet.report.colours import INK, colour_map
 from shocknet.report.film import FAILED, Film
@@ -32,9 +32,10 @@ class Stage:
     def __init__(
         self, network: Network, film: Film, marked: Sequence[int] | Integers, ax: "Axes | None"
     ) -> None:
+        film = film.visible(MOST_KEPT)
         self.network, self.film, self.ax = network, film, ax or new_axes((8.0, 6.0))
         self.points = node_positions(network).points
-        self.widths = POINTS_A_PIXEL * film.widths(SHADES, network.node_count)
+        self.widths = self._wave_widths()
         self.segments = _stretch_ends(film.frames, self.points)
         self._draw_backdrop()
 
@@ -70,6 +71,14 @@ class Stage:
         self.crosses.set_data(*self.points[failed].T)
         self.clock.set_text(f"Time {number(time)} {film.time_unit}".strip())
 
+    def _wave_widths(self) -> Floats:
+        """In points."""
+        pixels = self.ax.bbox.size * 72 / self.ax.figure.dpi / POINTS_A_PIXEL
+        extent = np.ptp(self.points[self.film.scene], axis=0)
+        room, least, most = self.film.sizing(self.points)
+        size = np.clip(np.sqrt(room / ((extent / pixels).max() or 1)), least, most)
+        return POINTS_A_PIXEL * size * self.film.widths(SHADES)
+
     def _shades(self, loads: Floats, hidden: Flags) -> Integers:
         shades = np.rint(self.film.scale.fractions(loads) * (SHADES - 1)).astype(int)
         return np.where(hidden | (loads < self.film.faintest), -1, shades)
@@ -79,16 +88,18 @@ class Stage:
 
     def _draw_backdrop(self) -> None:
         from matplotlib.cm import ScalarMappable
+        from matplotlib.lines import Line2D
 
         ax, scale = self.ax, self.film.scale
         ends = self._edge_ends(slice(None))
-        style = {"color": BACKDROP, "linewidth": 0.55 * self.widths[0]}
+        width, dense = 0.7 * self.widths[0], len(ends) > MOST_VECTOR_MARKS
         # Agg cannot draw one path of any length.
         for start in range(0, len(ends), MOST_VECTOR_MARKS):
-            part = _broken_line(ends[start : start + MOST_VECTOR_MARKS])
-            ax.plot(*part, **style, rasterized=len(ends) > MOST_VECTOR_MARKS)  # type: ignore[arg-type]
+            x, y = _broken_line(ends[start : start + MOST_VECTOR_MARKS])
+            ax.add_artist(Line2D(x, y, color=BACKDROP, linewidth=width, rasterized=dense))
+        ax.update_datalim(self.points[self.film.scene])
         ax.set_aspect("equal", adjustable="datalim")
-        ax.margins(0.04)
+        ax.margins(0.07)
         ax.set_axis_off()
         colours = ScalarMappable(scale.norm, colour_map())
         bar = ax.figure.colorbar(colours, ax=ax, shrink=0.55, aspect=24, label=scale.title)
@@ -100,23 +111,25 @@ class Stage:
         from matplotlib.patheffects import withStroke
 
         size, middle = self.widths[-1] + 6, np.mean(self.ax.get_xlim())
-        rings = self.ax.plot(*self.points[marked].T, "o", color=INK, mfc="none", markersize=size)
+        halo = [withStroke(linewidth=2.5, foreground="white")]
+        (rings,) = self.ax.plot(*self.points[marked].T, "o", color=INK, mfc="none", ms=size)
+        rings.set_path_effects(list(halo))
         names = [
             self.ax.annotate(
                 figure_text(node_label(self.network, node)),
                 tuple(self.points[node]),
-                xytext=((size / 2 + 3) * side, 0),
+                xytext=(-side * size / 2, size / 2 + 2),
                 textcoords="offset points",
                 ha="left" if side > 0 else "right",
-                va="center",
+                va="bottom",
                 fontsize=8,
                 color=INK,
-                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+                path_effects=halo,
             )
             for node in (marked if len(marked) <= MOST_NAMES else ())
             for side in [1 if self.points[node, 0] <= middle else -1]
         ]
-        return [*rings, *names]
+        return [rings, *names]
 
 
 def write_gif(
@@ -135,8 +148,8 @@ def write_gif(
     from matplotlib.figure import Figure
     from PIL import Image
 
-    film = Film(frames, amplitude, time_unit, quantity, threshold)
-    width, height = np.ptp(node_positions(network).points, axis=0)
+    film = Film(frames, amplitude, time_unit, quantity, threshold).visible(MOST_KEPT)
+    width, height = np.ptp(node_positions(network).points[film.scene], axis=0)
     aspect = np.clip(height / (width or height or 1), 0.4, 1)
     size = (GIF_INCHES + 1, GIF_INCHES * aspect + 0.4)
     figure = Figure(size, GIF_DPI, facecolor="white", layout="constrained")

@@ -1,19 +1,20 @@
 """How a recording looks, on a page and in a GIF alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from shocknet._arrays import Floats
+from shocknet._arrays import Floats, Integers
 from shocknet.engine.frames import Frames
 from shocknet.report.colours import ColourScale
 
 FAINTEST, MOST_RANGE = 0.01, 1000
 LINEAR_FROM = 0.25
 """The scale is linear if the typical node's peak is at least this share of the highest."""
-THINNEST, WIDEST = 1.8, 9.0
-"""The wave's width in pixels, on a network of a thousand nodes."""
+THINNEST, WIDEST, USUAL_ROOM = 2.0, 10.0, 45
+"""In pixels: the wave's width where its edges are this long, or this far apart."""
+LEAST_SIZE, MOST_SIZE = 0.45, 1.5
 FAILED = "#0072b2"
 
 
@@ -57,10 +58,26 @@ class Film:
     def poster(self) -> int:
         """The frame that shows the most, to open with."""
         shown = np.where(self.edge_loads >= self.faintest, self.scale.fractions(self.edge_loads), 0)
-        return int((shown**2).sum(axis=1).argmax())
+        return int(shown.sum(axis=1).argmax())
 
-    def widths(self, shades: int, node_count: int) -> Floats:
+    def visible(self, most: int) -> "Film":
+        """Without what is never drawn, and with at most so many nodes and edges."""
+        frames = self.frames.busiest(most, self.faintest / self.amplitude)
+        return replace(self, frames=frames, threshold=self.faintest)
+
+    @property
+    def scene(self) -> Integers:
+        """The nodes to keep in view."""
+        frames = self.frames
+        return np.unique(np.concatenate([frames.nodes, frames.upstream, frames.downstream]))
+
+    def sizing(self, points: Floats) -> tuple[float, float, float]:
+        """The widths' factor is sqrt(first × pixels a unit), within the other two."""
+        lengths = np.hypot(*(points[self.frames.upstream] - points[self.frames.downstream]).T)
+        apart = np.ptp(points[self.scene], axis=0).prod() / (lengths.sum() or 1)
+        return float(max(lengths.mean(), apart)) / USUAL_ROOM, LEAST_SIZE, MOST_SIZE
+
+    def widths(self, shades: int) -> Floats:
         """Of the wave, for each shade of the scale."""
-        size = np.clip((1000 / node_count) ** 0.25, 0.5, 2)
         shares = np.linspace(0, 1, shades) ** (2 if self.scale.log else 1)
-        return size * (THINNEST + (WIDEST - THINNEST) * shares)
+        return THINNEST + (WIDEST - THINNEST) * shares

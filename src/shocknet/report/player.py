@@ -16,6 +16,7 @@ from shocknet.report.embed import embed_json
 from shocknet.report.film import FAILED, Film
 from shocknet.report.network_map import map_data
 from shocknet.report.page import environment
+from shocknet.report.positions import node_positions
 
 MOST_MOVING, MOST_STILL = 10_000, 20_000
 """Of a large network a page has this many edges that carry the wave, and this many others."""
@@ -45,7 +46,7 @@ def player(
     Loads below `threshold` are not drawn. A button anywhere on the page with data-node="ID",
     and data-time if it likes, shows that node.
     """
-    film = Film(frames.busiest(MOST_MOVING), amplitude, time_unit, quantity, threshold)
+    film = Film(frames, amplitude, time_unit, quantity, threshold).visible(MOST_MOVING)
     frames, marked = film.frames, np.asarray(marked, dtype=int)
     nodes, drawn = _drawn_part(network, frames, marked)
     chosen, loads = _packed_loads(film)
@@ -67,7 +68,8 @@ def player(
         "highest": film.highest,
         "faintest": film.faintest,
         "scale": film.scale.for_page(),
-        "widths": film.widths(SHADES, network.node_count),
+        "widths": film.widths(SHADES),
+        "sizing": film.sizing(node_positions(network).points),
         # A failure shows from the first frame that is not before it.
         "failureFrames": np.where(
             np.isnan(failure_times), -1, np.searchsorted(frames.times[chosen], failure_times)

@@ -1,6 +1,6 @@
 """The page of a surge, and its figures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import cycle
 from typing import Any
@@ -17,7 +17,7 @@ from shocknet.report.network_map import node_label
 from shocknet.report.page import render_page
 from shocknet.report.player import player
 
-TABLE_ROWS, MOST_CURVES, CURVE_POINTS = 12, 8, 1500
+MOST_WATCHED, MOST_CURVES, CURVE_POINTS = 20, 8, 1500
 FADED = 0.15
 """A chart of the series ends once all are below this share of their peaks."""
 
@@ -50,6 +50,9 @@ class SurgeView:
             "threshold": self.run["threshold"],
         }
 
+    def label(self, node: str) -> str:
+        return node_label(self.network, self.network.position(node))
+
     def timed(self, title: str) -> str:
         return f"{title} ({self.run['time_unit']})" if self.run["time_unit"] else title
 
@@ -63,60 +66,73 @@ class SurgeView:
         times, curves = series.index.to_numpy(), []
         for (node, heights), colour in zip(series.items(), cycle(SERIES)):
             kept = _outline(heights.to_numpy(), CURVE_POINTS) if most else slice(None)
-            name = node_label(self.network, self.network.position(node))
-            is_source = node in self.run["at"]
-            kind, label = ("dashes", f"{name} (source)") if is_source else ("line", name)
-            curves.append(Series(kind, times[kept], heights.to_numpy()[kept], label, colour))  # type: ignore[arg-type]
+            curve = Series("line", times[kept], heights.to_numpy()[kept], self.label(node), colour)
+            if node in self.run["at"]:
+                curve = replace(curve, kind="dashes", label=f"{curve.label} (source)")
+            curves.append(curve)
         return Chart(Axis(self.timed("Time")), Axis(self.quantity), tuple(curves))
 
 
 def surge_page(view: SurgeView, command: str | None) -> str:
-    network, run = view.network, view.run
-    in_order = view.nodes.reindex(network.ids)
+    network, run, nodes = view.network, view.run, view.nodes
     titles = {
         "arrival_time": view.timed("Arrival time"),
         "peak": "Peak",
         "peak_time": view.timed("Time of the peak"),
-        "time_above_capacity": view.timed("Time above capacity"),
     }
-    details = in_order[list(titles)].dropna(axis="columns", how="all").rename(columns=titles)
-    labels = in_order["name"].where(in_order["name"].astype(bool)) if "name" in in_order else None
-    rows = view.nodes.assign(node=view.nodes.index, label=labels)
-    rows["label"] = rows["label"].fillna(rows["node"]) if labels is not None else rows["node"]
-    reached = rows[rows["arrival_time"].notna()]
-    beyond = reached[~reached.index.isin(run["at"])]
-    overloaded = rows[rows["time_above_capacity"] > 0]
+    has_capacity = bool(nodes["capacity"].notna().any())
+    if has_capacity:
+        titles |= {"time_above_capacity": view.timed("Time above capacity"), "capacity": "Capacity"}
+    in_order = nodes.reindex(network.ids)
+    beyond = nodes[nodes["arrival_time"].notna() & ~nodes.index.isin(run["at"])]
+    overloaded = int((nodes["time_above_capacity"] > 0).sum())
+    stills = ["arrival_time", "peak", *["time_above_capacity"] * bool(overloaded)]
+    # Square pulses alone are not worth a chart.
+    charted = bool(run["watch"]) or run["amplitude"] is None
 
-    def top(table: pd.DataFrame, column: str, count: int = TABLE_ROWS) -> list[Any]:
-        return table.nlargest(count, column).to_dict("records")
+    def row(node: str) -> dict[str, Any]:
+        return {**nodes.loc[node], "id": node, "label": view.label(node)}
 
+    # Of peaks that only rounding tells apart, the first to be reached is named.
+    highest = beyond.index[beyond["peak"] >= (1 - 1e-6) * beyond["peak"].max()]
     return render_page(
         "surge.html.j2",
-        run=run,
+        run=_as_listed(run),
         command=command,
-        data={"series": view.series_chart(MOST_CURVES, whole=False).for_page()},
-        scripts=["surge.js"],
+        data={
+            "titles": titles,
+            "sortedBy": titles[stills[-1]],
+            "series": view.series_chart(MOST_CURVES, whole=False).for_page() if charted else None,
+        },
+        scripts=["node_table.js", "surge.js"],
         player=player(
             network,
             view.frames,
             marked=view.sources,
             marked_as="source",
-            details=details,
-            stills=[name for name in details if name != titles["peak_time"]],
-            capacity=in_order["capacity"].to_numpy(),
+            details=in_order[list(titles)].rename(columns=titles),
+            stills=[titles[name] for name in stills],
+            capacity=in_order["capacity"].to_numpy() if has_capacity else None,
             **view.look,
         ),
         quantity=view.quantity.lower(),
         titles=titles,
-        sources=[node_label(network, node) for node in view.sources],
+        charted=charted,
+        sources=[view.label(node) for node in dict.fromkeys(run["at"])],
         beyond=len(beyond),
-        last=top(beyond, "arrival_time", 1),
-        highest=top(beyond, "peak"),
-        overloaded=top(overloaded, "time_above_capacity"),
-        overloaded_count=len(overloaded),
-        has_capacity=bool(rows["capacity"].notna().any()),
-        watched=rows.loc[list(dict.fromkeys(run["watch"]))[:TABLE_ROWS]].to_dict("records"),
+        last_arrival=beyond["arrival_time"].max(),
+        highest=row(highest[0]) if len(highest) else None,
+        overloaded=overloaded,
+        has_capacity=has_capacity,
+        watched=[row(node) for node in list(dict.fromkeys(run["watch"]))[:MOST_WATCHED]],
     )
+
+
+def _as_listed(run: dict[str, Any]) -> dict[str, Any]:
+    """For the list of parameters: those that bear on this surge, and lists as text."""
+    settings = [name for name in run["settings"] if run[name] not in (None, [])]
+    lists = {name: ", ".join(map(str, run[name])) for name in settings if type(run[name]) is list}
+    return run | lists | {"settings": settings, "model": {"courant": run["model"]["courant"]}}
 
 
 def _outline(values: Floats, most: int) -> Integers:

@@ -66,6 +66,15 @@
       this.seek(this.frame);
     }
 
+    // Scrolls to the map, with this node chosen at this time, if the time is a number.
+    visit(node, time) {
+      const { times } = this.data;
+      this.choose(node);
+      if (Number.isFinite(time)) this.#stopAt(Math.min(times.filter((at) => at < time).length, times.length - 1));
+      this.#bringIntoView(node);
+      root.scrollIntoView({ block: "start" });
+    }
+
     #start(film) {
       const { data, map } = this;
       [this.film, this.frame, this.highest] = [film, data.poster, film.highestNodeLoads()];
@@ -120,12 +129,7 @@
 
     #follow(link) {
       const node = link ? this.data.map.ids.indexOf(link.node) : -1;
-      if (node < 0) return;
-      this.choose(node);
-      const { times } = this.data;
-      if (link.time) this.#stopAt(Math.min(times.filter((time) => time < +link.time).length, times.length - 1));
-      this.#bringIntoView(node);
-      root.scrollIntoView({ block: "start" });
+      if (node >= 0) this.visit(node, parseFloat(link.time));
     }
 
     #bringIntoView(node) {

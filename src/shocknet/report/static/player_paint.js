@@ -9,9 +9,15 @@
     context.stroke(path);
   }
 
+  // The wave is thinner where its edges are crowded on the screen, or they would run together.
+  function widthsOn(map, { widths, sizing: [room, least, most] }) {
+    const size = Math.min(Math.max(Math.sqrt(room / map.unitsPerPixel), least), most);
+    return widths.map((width) => size * width);
+  }
+
   // One path for each shade, the highest on top, draws far faster than one for each stretch.
   function edges(context, map, data, film, frame, hasFailed) {
-    const paths = data.scale.shades.map(() => new Path2D());
+    const paths = data.scale.shades.map(() => new Path2D()), widths = widthsOn(map, data);
     let stretch = 0;
     data.stretches.forEach((parts, edge) => {
       const from = data.upstream[edge], to = data.downstream[edge], first = stretch;
@@ -28,15 +34,15 @@
       }
     });
     context.lineCap = "round";
-    paths.forEach((path, shade) => stroke(context, path, data.scale.shades[shade], data.widths[shade]));
+    paths.forEach((path, shade) => stroke(context, path, data.scale.shades[shade], widths[shade]));
   }
 
   function nodes(context, map, data, film, frame, hasFailed) {
-    const paths = data.scale.shades.map(() => new Path2D());
+    const paths = data.scale.shades.map(() => new Path2D()), widths = widthsOn(map, data);
     data.nodes.forEach((node, row) => {
       const load = film.nodeLoadAt(row, frame);
       if (load < data.faintest || hasFailed(node)) return;
-      const shade = film.shadeOf(load), [x, y] = map.screenOf(node), radius = 0.5 * data.widths[shade] + 0.8 * map.markSize;
+      const shade = film.shadeOf(load), [x, y] = map.screenOf(node), radius = 0.5 * widths[shade] + 0.8 * map.markSize;
       paths[shade].moveTo(x + radius, y);
       paths[shade].arc(x, y, radius, 0, 2 * Math.PI);
     });
@@ -85,7 +91,7 @@
     },
 
     marks(context, map, data) {
-      const rings = new Path2D(), radius = 0.5 * data.widths.at(-1) + 5;
+      const rings = new Path2D(), radius = 0.5 * widthsOn(map, data).at(-1) + 5;
       for (const node of data.marked) {
         const [x, y] = map.screenOf(node);
         rings.moveTo(x + radius, y);

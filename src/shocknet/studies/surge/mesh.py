@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shocknet._arrays import Floats
+from shocknet._arrays import Floats, Integers
 from shocknet._memory import require_memory
 from shocknet.engine.layout import PASS_STEPS
 from shocknet.engine.vectors import LANES
@@ -21,12 +21,13 @@ SHORTEST = FEWEST_CELLS + 1
 """An edge and the node that it ends in, which holds as much as a cell and so counts as one."""
 
 DISTANCE_ERROR = 0.01
-CELLS_IN_REACH, CELLS_IN_PULSE = 500, 50
+CELLS_IN_REACH, CELLS_IN_PULSE, CELLS_IN_EDGE = 1000, 50, 25
+"""The fewest, where they are affordable. The edge is the median one."""
 CELLS_A_NODE = 20
 """What a node and its gauge cost."""
-AFFORDABLE, LONG, ENDLESS = 4e10, 1e12, 3e14
+AFFORDABLE, LONG, ENDLESS = 1e11, 2.5e12, 7e14
 """In cell steps."""
-CELL_STEPS_A_SECOND = 3e9
+CELL_STEPS_A_SECOND = 8e9
 
 
 def choose_cell_length(routes: Routes, pulse: float, travel: float) -> float:
@@ -36,9 +37,10 @@ def choose_cell_length(routes: Routes, pulse: float, travel: float) -> float:
     in the time that the run may take.
     """
     length = routes.length[routes.edges]
+    median = float(np.median(length[length > 0]))
     # Longer cells would save little, with most edges at their least number already.
-    rung = _rung_below(min(np.median(length[length > 0]) / SHORTEST, routes.reach / SHORTEST))
-    wanted = min(routes.reach / CELLS_IN_REACH, pulse / CELLS_IN_PULSE)
+    rung = _rung_below(min(median, routes.reach) / SHORTEST)
+    wanted = min(routes.reach / CELLS_IN_REACH, pulse / CELLS_IN_PULSE, median / CELLS_IN_EDGE)
     while _cell_steps(routes, _round_length(rung - 1), travel) <= AFFORDABLE:
         cell_length = _round_length(rung)
         if cell_length <= wanted and distance_error(routes, cell_length) <= DISTANCE_ERROR:
@@ -59,8 +61,28 @@ def distance_error(routes: Routes, cell_length: float) -> float:
 
 
 def meshed_cells(routes: Routes, cell_length: float) -> Floats:
-    """By reachable edge, with the node at its end."""
-    return np.maximum(np.rint(routes.length[routes.edges] / cell_length), SHORTEST)
+    """By reachable edge, with the node at its end.
+
+    What an edge gains by rounding or clipping, the next ones give back as soon as they can, so
+    that the errors do not add up along the way.
+    """
+    wanted = np.nan_to_num(routes.distance / cell_length, posinf=0)
+    shift = _places(np.rint(wanted), routes.previous) - wanted
+    upstream, downstream = (ends[routes.edges] for ends in routes.orientation)
+    cells = routes.length[routes.edges] / cell_length + shift[downstream] - shift[upstream]
+    return np.maximum(np.rint(cells), SHORTEST)
+
+
+def _places(wanted: Floats, previous: Integers) -> Floats:
+    """Each node where it wants to be, but at least SHORTEST beyond the one before it."""
+    place, gap = wanted, np.where(previous < 0, 0, SHORTEST)
+    ancestor = np.where(previous < 0, np.arange(len(previous)), previous)
+    # Each round looks twice as far back.
+    while True:
+        place = np.maximum(place, place[ancestor] + gap)
+        if (ancestor[ancestor] == ancestor).all():
+            return place
+        gap, ancestor = gap + gap[ancestor], ancestor[ancestor]
 
 
 def check_cost(routes: Routes, cell_length: float, travel: float) -> None:
@@ -107,12 +129,12 @@ def _stored_cells(routes: Routes, cell_length: float) -> float:
     """As the engine lays them out: a chain for each node, and the longest of a group for all."""
     chains = np.zeros(len(routes.distance))
     upstream = routes.orientation.upstream[routes.edges]
-    np.maximum.at(chains, upstream, meshed_cells(routes, cell_length))
+    np.maximum.at(chains, upstream, np.maximum(routes.length[routes.edges] / cell_length, SHORTEST))
     return float(np.sort(chains)[::-LANES].sum() * LANES)
 
 
-_ROUND = (1, 1.25, 2, 2.5, 4, 5)
-"""Each divides a power of ten, so that whole lengths have whole numbers of cells."""
+_ROUND = (1, 1.25, 2, 2.5, 4, 5, 8)
+"""Each divides a power of ten, so that round lengths tend to have whole numbers of cells."""
 
 
 def _round_length(rung: int) -> float:

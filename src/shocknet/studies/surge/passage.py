@@ -25,6 +25,8 @@ SETTLED = 1.01
 PATIENCE = 20
 """The run is cut off after this many times what a tail needs to fall to the threshold."""
 LOOKS_A_CROSSING = 160
+EBBING, EBB_PACE = 0.7, 5
+"""Once every node is below this share of its peak, looks and frames are this much rarer."""
 MOST_ROWS = 10_000
 
 Stop = Literal["passed", "until", "limit"]
@@ -93,7 +95,7 @@ class _Run:
             ticks = pace
             if self._sources_ended:
                 on_edges = highest_on_edges(solver)
-                passed = self._has_passed(on_edges)
+                passed = self._is_down_to(PASSED, on_edges)
                 if passed.all() and until is None:
                     stop = "passed"
                     break
@@ -101,6 +103,8 @@ class _Run:
                     progress("nodes passed", int(passed.sum()), len(passed))
                 # Lower waves are slower, so the looks, and the frames, can be further apart.
                 ticks /= np.clip(on_edges.max(), 1e-3, 1)
+                if self._is_down_to(EBBING, on_edges).all():
+                    ticks *= EBB_PACE
             elif progress:
                 progress("sources", int(100 * min((self.time - plan.start) / lasts, 1)), 100)
             self._advance(min(max(round(ticks), 1), last_tick - solver.ticks))
@@ -111,7 +115,8 @@ class _Run:
             tick=self.tick,
             end=self.time,
             stop=stop,
-            passed=self._sources_ended and bool(self._has_passed(highest_on_edges(solver)).all()),
+            passed=self._sources_ended
+            and bool(self._is_down_to(PASSED, highest_on_edges(solver)).all()),
             halvings=self.halvings,
             series_ticks=np.arange(len(series)) * self.row_spacing,
             series=series,
@@ -139,12 +144,12 @@ class _Run:
                 self.rows = [np.concatenate(self.rows)[::2]]
                 self.row_spacing *= 2
 
-    def _has_passed(self, on_edges: Floats) -> Flags:
-        """By node: it is low, and would be even if the crests of all its in-edges met in it."""
+    def _is_down_to(self, share: float, on_edges: Floats) -> Flags:
+        """By node: at this share of its peak, even if the crests of all its in-edges met in it."""
         plan, loads, peak = self.plan, self.solver.loads(), self.solver.readings().peak
         coming = np.bincount(plan.mesh.target, on_edges**2, len(loads))
         coming = np.sqrt(coming / np.maximum(plan.branches, 1))
-        share = math.sqrt(PASSED) if plan.settings.flux else PASSED
+        share = math.sqrt(share) if plan.settings.flux else share
         low = np.where(self.trapped, SETTLED * peak, np.minimum(share * peak, self.capacity))
         passed = np.maximum(loads, coming) < np.maximum(low, self.threshold)
         # A sink that stores keeps its load, unless dissipation takes it below its capacity.

@@ -28,6 +28,8 @@ class Routes:
     sources: Integers
     distance: Floats
     """From the nearest source, along the edges' directions. Infinite where there is no way."""
+    previous: Integers
+    """The node before each on its shortest way, and negative if there is none."""
     ties: int
     """The reachable two-way edges whose ends are equally far."""
 
@@ -53,7 +55,8 @@ class Routes:
     def distance_with(self, length: Floats) -> Floats:
         """To `nodes`, if `edges` had these lengths."""
         upstream, downstream = (ends[self.edges] for ends in self.orientation)
-        return _distance(upstream, downstream, length, self.sources, len(self.distance))[self.nodes]
+        distance, _ = _shortest(upstream, downstream, length, self.sources, len(self.distance))
+        return distance[self.nodes]
 
 
 def find_routes(network: Network, mesh: Mesh, sources: Integers) -> Routes:
@@ -67,7 +70,7 @@ def find_routes(network: Network, mesh: Mesh, sources: Integers) -> Routes:
     # An edge of length 0 must still lead away from the end that the surge gets to first.
     step = np.maximum(length, 1000 * ROUNDING * length.max())
     arcs = (np.append(first, second[free]), np.append(second, first[free]))
-    away = _distance(*arcs, np.append(step, step[free]), sources, mesh.node_count)
+    away, _ = _shortest(*arcs, np.append(step, step[free]), sources, mesh.node_count)
     reachable = np.isfinite(away)
     away[~reachable] = 0
     tied = np.abs(away[first] - away[second]) <= ROUNDING * length.max()
@@ -75,12 +78,14 @@ def find_routes(network: Network, mesh: Mesh, sources: Integers) -> Routes:
     rank = np.argsort(np.argsort(network.ids.to_numpy()))
     backward = np.where(tied, rank[first] > rank[second], away[first] > away[second])
     upstream, downstream = _turned(first, second, free & backward)
+    distance, previous = _shortest(upstream, downstream, length, sources, mesh.node_count)
     routes = Routes(
         orientation=Orientation(upstream, downstream),
         length=length,
         unknown=unknown,
         sources=sources,
-        distance=_distance(upstream, downstream, length, sources, mesh.node_count),
+        distance=distance,
+        previous=previous,
         ties=int((free & tied & reachable[first]).sum()),
     )
     if not len(routes.edges) or not routes.reach:
@@ -114,11 +119,11 @@ def _turned(first: Integers, second: Integers, turn: Flags) -> tuple[Integers, I
     return np.where(turn, second, first), np.where(turn, first, second)
 
 
-def _distance(
+def _shortest(
     starts: Integers, ends: Integers, length: Floats, sources: Integers, node_count: int
-) -> Floats:
+) -> tuple[Floats, Integers]:
     # Built row by row, since SciPy would otherwise add up the lengths of parallel edges.
     order = np.argsort(starts, kind="stable")
     rows = np.searchsorted(starts[order], np.arange(node_count + 1)).astype(np.int32)
     graph = csr_array((length[order], ends[order].astype(np.int32), rows), (node_count,) * 2)
-    return dijkstra(graph, indices=sources, min_only=True)
+    return dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)[:2]

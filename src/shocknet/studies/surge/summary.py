@@ -45,11 +45,15 @@ def node_table(network: Network, plan: Plan, passage: Passage, capacity: Floats)
 
 
 def edge_table(network: Network, plan: Plan, passage: Passage) -> pd.DataFrame:
-    """The edges that the surge can reach, in the network's order."""
-    routes, ids = plan.routes, network.ids.to_numpy()
-    ends = {name: ids[nodes[routes.edges]] for name, nodes in routes.orientation._asdict().items()}
-    return pd.DataFrame(ends, dtype=object).assign(
-        length=routes.length[routes.edges], mass=passage.edge_mass * _mass_unit(plan)
+    """In the network's order. An edge that the surge cannot reach has no direction."""
+    edges = plan.routes.edges
+    downstream, mass = np.full(network.edge_count, None), np.zeros(network.edge_count)
+    downstream[edges] = network.ids[plan.routes.orientation.downstream[edges]]
+    mass[edges] = passage.edge_mass * _mass_unit(plan)
+    cells = np.zeros(network.edge_count, dtype=int)
+    cells[edges] = plan.mesh.cells
+    return network.edges.assign(
+        downstream=pd.Series(downstream, dtype=object), cells=cells, mass=mass
     )
 
 
@@ -65,7 +69,7 @@ def series_table(network: Network, plan: Plan, passage: Passage, watched: Intege
     while clock in ids:
         clock += "_"
     times = _times(plan.start, passage.series_ticks, passage.tick)
-    return pd.DataFrame(heights, pd.Index(times, name=clock), pd.Index(ids, dtype=object))
+    return pd.DataFrame(heights, pd.Index(times, name=clock), ids)
 
 
 def source_table(plan: Plan) -> pd.DataFrame:
