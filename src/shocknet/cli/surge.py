@@ -57,7 +57,7 @@ def surge(
         (out / f"{table}.csv").resolve() for table in sn.Surge.csv_tables
     }:
         raise InputError(f"{waveform} is an input of this run. Choose another folder.")
-    with terminal._progress_bar() as progress:
+    with terminal.progress_bar() as progress:
         result = sn.surge(
             net,
             at,
