@@ -198,3 +198,39 @@ def test_workers_and_interruptions_change_nothing(run, tmp_path):
         )
     with pytest.raises(sn.InputError, match="budget"):
         run(budget=3, checkpoint=tmp_path)
+
+
+def test_dask_changes_nothing(run, tmp_path):
+    pytest.importorskip("distributed")
+    from longruns.loopback import Loopback
+
+    settings = {"budget": 1, "realizations": 10}
+    with Loopback(tmp_path) as cluster:
+        cluster.add_worker()
+        cluster.wait_for_workers()
+        remote = run(**settings, scheduler=cluster.client)
+    pd.testing.assert_frame_equal(remote.comparison, run(**settings).comparison, check_exact=True)
+
+
+def test_an_outlet_goes_to_the_loop_that_has_no_way_out(run, model):
+    """A street feeds a roundabout with no exit, and nothing else comes near its capacity."""
+    streets = sn.Network.from_edges(list("abcxyzd"), list("bcxyzxb"), one_way=True)
+    streets = streets.with_nodes(
+        capacity={node: 2 if node in "xyz" else 9 for node in "abcdxyz"}
+    )
+    result = run(streets, replace(model, outlets="closed"), action="outlet", budget=1)
+    assert result.recommended
+    assert result.plan["node"].item() in "xyz"
+
+
+def test_a_long_plan_is_simulated_at_some_steps_in_some_realizations(run, model):
+    network = sn.read("scale-free:nodes=700,edges=1000")
+    result = run(
+        network, model, action="outlet", budget=30, realizations=11, search_realizations=100
+    )
+    gain = result.plan["gain"]
+    assert (len(gain), gain.count(), result.run["step_realizations"]) == (30, 24, 3)
+    assert gain[30] == pytest.approx(result.comparison.loc["plan", "gain"])
+    assert gain.dropna().to_numpy() == pytest.approx(
+        result.plan["estimated_gain"][gain.notna()], abs=3
+    )

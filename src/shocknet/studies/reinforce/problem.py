@@ -59,7 +59,9 @@ class Problem:
     def pose(
         cls, network: Network, mesh: Mesh, candidates: pd.DataFrame, **settings: Any
     ) -> "Problem":
-        columns = {str(name): np.array(column) for name, column in candidates.items()}
+        columns: dict[str, Any] = {
+            str(name): np.array(column) for name, column in candidates.items()
+        }
         ends = (columns[name] for name in ("first", "second", "length", "one_way"))
         with_all = _with_edges(network, np.ones(network.edge_count, dtype=bool), *ends)
         # Only the lengths matter here, and a node need not have a potential.

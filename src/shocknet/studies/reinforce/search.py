@@ -106,7 +106,8 @@ class Search:
     def _climb(self, start: Trial, price: Floats, name: str) -> list[Trial]:
         """Take the best gain for its price, as long as one helps and the budget allows."""
         problem, path = self.problem, [start]
-        available, shortlist = np.ones(len(price), dtype=bool), np.empty(0, dtype=np.int64)
+        available = np.ones(len(price), dtype=bool)
+        shortlist: Integers = np.empty(0, dtype=np.int64)
         while True:
             plan, stage = path[-1].plan, f"{name}, step {len(path)}"
             available[list(plan)] = False
@@ -138,7 +139,8 @@ class Search:
             # Screening is noisy, so the best of the step before stay in any case.
             kept = earlier[available[earlier]][: SHORTLIST // 3]
             rows = np.append(kept, ranked(rows, 0, offset, count, "screen"))
-        rows = np.fromiter(islice(filter(allowed, dict.fromkeys(rows)), SHORTLIST), np.int64)
+        distinct = dict.fromkeys(map(int, rows))
+        rows = np.fromiter(islice(filter(allowed, distinct), SHORTLIST), np.int64)
         return ranked(rows, REACH, 0, self.realizations, "shortlist") if len(rows) > 1 else rows
 
     def _next_step(
