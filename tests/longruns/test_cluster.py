@@ -3,6 +3,8 @@ import socket
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import psutil
@@ -67,6 +69,34 @@ def test_an_assessment_is_the_local_one(cluster, tmp_path):
     assert main.run([*command, "70"]) == 0
     assert main.run([*command, "200", "--scheduler", cluster.address]) == 0
     pd.testing.assert_frame_equal(sn.load(tmp_path / "out").nodes, local.nodes, check_exact=True)
+
+
+@pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
+@pytest.mark.parametrize(
+    ("study", "settings"),
+    [
+        ("cascade", {"tolerance": 0.05, "realizations": 70}),
+        ("reinforce", {"budget": 2, "realizations": 20, "search_realizations": 100}),
+        ("sweep", {"pulse_lengths": [0.5, 1], "dissipations": [0.01], "realizations": 70}),
+    ],
+)
+def test_a_study_begun_here_and_resumed_on_the_cluster(cluster, tmp_path, study, settings):
+    model, reports = replace(QUICK, overload_factor=3), []
+    call = partial(getattr(sn, study), sn.scale_free(60), model, **settings)
+    local = call(progress=lambda *report: reports.append(report))
+
+    def stop_on_the_way(*report):
+        if report == reports[len(reports) // 3]:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        call(checkpoint=tmp_path, progress=stop_on_the_way)
+    assert list(tmp_path.glob("*.npz"))
+    resumed = call(checkpoint=tmp_path, scheduler=cluster.client)
+    for name in local.csv_tables:
+        pd.testing.assert_frame_equal(
+            getattr(resumed, name), getattr(local, name), check_exact=True
+        )
 
 
 def test_the_job_is_sent_once_and_few_blocks_are_in_flight(cluster, tmp_path):

@@ -120,6 +120,30 @@ def test_a_stopped_process_resumes_to_the_same_table(assess, tmp_path, stroke):
         assert (tmp_path / "out" / name).read_bytes() == (tmp_path / "unbroken" / name).read_bytes()
 
 
+@pytest.mark.parametrize(("room", "place"), [(4000, "The checkpoint"), (200_000, "error: out")])
+def test_a_run_that_finds_no_room_resumes_to_the_same_table(assess, tmp_path, room, place):
+    resource = pytest.importorskip("resource")
+    assert assess("--realizations 140 --out unbroken")[0] == 0
+    assess("--realizations 70")
+    before = contents(tmp_path / "out")
+
+    # Writes then fail part of the way, as on a full disk.
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        status, said = assess("--realizations 140 --resume")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (status, place in said, "cannot be written" in said) == (2, True, True)
+    after = contents(tmp_path / "out")
+    assert after.keys() == before.keys()
+    assert {path.name for path in after if after[path] != before[path]} <= {"assess.tally.npz"}
+
+    assert assess("--realizations 140 --resume")[0] == 0
+    tables = [(tmp_path / out / "nodes.csv").read_bytes() for out in ("out", "unbroken")]
+    assert tables[0] == tables[1]
+
+
 @pytest.mark.parametrize("call", ["native()", "ThreadPoolExecutor().submit(native).result()"])
 def test_ctrl_c_does_not_wait_for_native_code(call):
     # Like the compiler, this call ignores signals. Left alone, it would take many minutes.
