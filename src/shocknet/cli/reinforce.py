@@ -40,12 +40,10 @@ def reinforce(
     Args:
         budget: The number of interventions, or a sum of money if there is a cost column.
         action: What may be done. Repeat the flag to allow several. By default all four.
-        candidates: A table of the only places to consider: a column node, or source and target,
-            and optionally action, cost, length and one_way.
+        candidates: The only places to consider: a table with a column node, or source and target.
         capacity_factor: By how much the action capacity raises a node's threshold.
         realizations: How many to simulate, to verify the plan and the baselines.
-        search_realizations: How many other ones the search estimates. By default 4000, or 1000
-            where one-way edges form loops.
+        search_realizations: How many others the search estimates: 4000, or 1000 with one-way loops.
         precision: The engine's floating-point type.
     """
     net = sn.read(network, **reading.given())
