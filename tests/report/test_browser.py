@@ -105,6 +105,21 @@ def test_a_phone_needs_no_sideways_scrolling_and_can_tap(open_page, saved):
     assert across / up == pytest.approx(box["width"] / box["height"], rel=0.01)
 
 
+def test_two_fingers_zoom(open_page, saved):
+    page = open_page(saved / "report.html", phone=True)
+    apart = on_screen(page, 8) - on_screen(page, 7)
+    box, screen = page.locator(".map-plot").bounding_box(), page.context.new_cdp_session(page)
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for step, gap in enumerate(range(30, 110, 10)):
+        fingers = [{"x": x - gap, "y": y, "id": 0}, {"x": x + gap, "y": y, "id": 1}]
+        touch = {"type": "touchMove" if step else "touchStart", "touchPoints": fingers}
+        screen.send("Input.dispatchTouchEvent", touch)
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    growth = (on_screen(page, 8) - on_screen(page, 7)) / apart
+    assert growth[0] > 1.2
+    assert growth[0] == pytest.approx(growth[1], rel=0.01)
+
+
 def test_names_stay_text(open_page, quick_assess, tmp_path):
     names = [
         "</script><script>alert(1)</script>",

@@ -49,6 +49,15 @@ def test_too_few_realizations_name_no_node_at_risk(town, quick_assess, page_of, 
     assert "cannot say" in words(page, "grouping")
 
 
+def test_a_clear_leader_is_named_though_the_rest_is_noise(town, quick_assess, page_of):
+    network = town.with_nodes(capacity={"0": 0})
+    result = quick_assess(network, sn.Model(dissipation=0.02, window=100, overload_factor=6), 20)
+    assert result.run["correlations"]["split_half"] < 0.5
+    answer = words(page_of(result)[0], "answer")
+    assert answer.startswith("The node most at risk is Zürich Süd. It is overloaded in 100%")
+    assert "The order of the other nodes is largely chance" in answer
+
+
 @pytest.mark.parametrize(
     ("capacity", "opening"), [(1e9, "No node was overloaded"), (0, "Every node was overloaded")]
 )

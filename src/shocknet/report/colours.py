@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import ListedColormap, LogNorm, Normalize, to_hex
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, to_hex
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from shocknet._arrays import Floats
@@ -19,7 +19,7 @@ LOG_FROM_RATIO, MOST_DECADES = 25, 4
 
 
 @cache
-def colour_map() -> ListedColormap:
+def colour_map() -> Colormap:
     """From pale for little to dark for much, so that it also reads in grey."""
     shades = colormaps["magma_r"](np.linspace(0.04, 0.88, SHADES))
     return ListedColormap(shades, "shocknet").with_extremes(bad=UNKNOWN)

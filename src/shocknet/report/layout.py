@@ -35,7 +35,7 @@ def lay_out(graph: csr_array) -> Floats:
     sizes = np.bincount(component)
     rng = np.random.default_rng(0)
     pivots, hops = _choose_pivots(graph, component, sizes)
-    points = rng.normal(scale=0.3, size=(len(component), 2))
+    points: Floats = rng.normal(scale=0.3, size=(len(component), 2))
     if len(pivots.T) >= 4:
         points += (hops[:, [1, 3]] - hops[:, [2, 0]]) / 2
     for step in np.geomspace(max(float(hops.max()), 1) ** 2, LAST_STEP, SWEEPS):
@@ -103,12 +103,14 @@ def _relax(
                 # A distant pivot stands for all the nodes around it.
                 weight = max(min(nodes_per_pivot[piece], wanted**2 / 4), 1) / max(wanted, 1) ** 2
             else:
-                other, wanted, weight = neighbours[first[node] + slot // 2], 1.0, 1.0
+                # At full weight a hub would follow whichever neighbours came last.
+                other, wanted = neighbours[first[node] + slot // 2], 1.0
+                weight = min(4 / degree, 1.0)
                 if slot % 2 == 0:
                     # Twins have the same hops to every pivot, and would lie on each other.
                     choices = first[other + 1] - first[other]
                     other = neighbours[first[other] + draws[node] % choices]
-                    wanted, weight = 1.5, 0.5
+                    wanted, weight = 1.5, weight / 2
             across, up = points[other, 0] - x, points[other, 1] - y
             distance = math.sqrt(across * across + up * up)
             if other != node and distance > 0:
@@ -133,7 +135,7 @@ def _open_core(points: Floats) -> Floats:
     """Hubs pull most nodes into a knot at the centre. Spread such a knot towards an even disc."""
     radius = np.maximum(np.hypot(*points.T), 1e-9)
     even = radius.max() * np.sqrt((radius.argsort().argsort() + 1) / len(radius))
-    crowding = np.clip(2 - 4.5 * np.median(radius) / radius.max(), 0, 0.7)
+    crowding = np.clip(2.25 - 4.5 * np.median(radius) / radius.max(), 0, 0.7)
     return points * ((even / radius) ** crowding)[:, None]
 
 

@@ -77,13 +77,14 @@ def draw_network(
     )
     dots: dict[str, Any] = {"linewidths": 0.25 * size, "zorder": 3, "rasterized": dense}
     if values is None:
-        ax.scatter(*points.T, s=(2.5 * size) ** 2, color=MUTED, **dots)
+        ax.scatter(points[:, 0], points[:, 1], s=(2.5 * size) ** 2, color=MUTED, **dots)
     else:
         scale = scale or ColourScale.fit(values, "")
         fractions = np.nan_to_num(scale.fractions(values))
         order = np.argsort(fractions, kind="stable")
         drawn = ax.scatter(
-            *points[order].T,
+            points[order, 0],
+            points[order, 1],
             c=np.clip(values[order], scale.low, scale.high),
             s=(2.6 * size + (2.5 + 3 * size) * fractions[order] ** 2) ** 2,
             cmap=colour_map(),

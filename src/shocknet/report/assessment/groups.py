@@ -16,8 +16,9 @@ from shocknet.network.network import Network
 from shocknet.report.assessment.ranking import Ranking
 
 FEWEST_NODES = 5
-FEWEST_DRAWS, MOST_DRAWS, EDGE_VISITS = 99, 999, 20_000_000
-EDGES_AT_ONCE = 500_000
+FEWEST_DRAWS, FEWEST_TESTED, MOST_DRAWS = 20, 99, 999
+"""A mean takes fewer draws than a test does."""
+EDGE_VISITS, EDGES_AT_ONCE = 20_000_000, 500_000
 SIGNIFICANCE = 0.05
 
 
@@ -59,7 +60,7 @@ def vulnerable_groups(ranking: Ranking) -> Groups | None:
     """For the top 5% of the nodes. None where the ranking does not single out at least two."""
     values = ranking.connected(ranking.ranked_by)
     wanted = min(max(round(TOP_SHARE * len(values)), FEWEST_NODES), len(values) // 2)
-    count = min(wanted, np.count_nonzero(values))
+    count = min(wanted, int(np.count_nonzero(values)))
     if count < 2 or not ranking.tells_apart:
         return None
     connected = ranking.order[ranking.network.degree[ranking.order] > 0]
@@ -67,17 +68,19 @@ def vulnerable_groups(ranking: Ranking) -> Groups | None:
 
 
 def compare_with_chance(network: Network, nodes: Integers) -> Groups:
+    affordable = min(EDGE_VISITS // network.edge_count, MOST_DRAWS)
     return Groups(
         nodes,
         contacts(network, nodes[None]),
-        same_degrees=_by_chance(network, nodes, network.degree),
-        any_nodes=_by_chance(network, nodes, np.sign(network.degree)),
+        same_degrees=_by_chance(network, nodes, network.degree, max(affordable, FEWEST_TESTED)),
+        any_nodes=_by_chance(
+            network, nodes, np.sign(network.degree), max(affordable, FEWEST_DRAWS)
+        ),
     )
 
 
-def _by_chance(network: Network, nodes: Integers, classes: Integers) -> Contacts:
+def _by_chance(network: Network, nodes: Integers, classes: Integers, draws: int) -> Contacts:
     """Each draw has as many nodes of each class as `nodes` has."""
-    draws = int(np.clip(EDGE_VISITS // network.edge_count, FEWEST_DRAWS, MOST_DRAWS))
     kinds, counts = np.unique(classes[nodes], return_counts=True)
     pools = [np.flatnonzero(classes == kind).astype(np.int32) for kind in kinds]
     rng = np.random.default_rng(0)

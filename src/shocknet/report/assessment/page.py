@@ -114,14 +114,11 @@ def _top_node(ranking: Ranking, part: Part, reason: reasons.Reason) -> dict[str,
 
 
 def _risk(ranking: Ranking) -> dict[str, Any]:
-    vulnerability, low, high = (
-        ranking.connected(f"vulnerability{end}") for end in ("", "_low", "_high")
-    )
+    vulnerability, low = ranking.connected("vulnerability"), ranking.connected("vulnerability_low")
     return {
         "level": AT_RISK,
         "above": int((vulnerability > AT_RISK).sum()),
         "surely_above": int((low > AT_RISK).sum()),
-        "rivals": int((high[1:] >= low[0]).sum()),
         "tied": int((vulnerability == vulnerability[0]).sum()),
         "median": float(np.median(vulnerability)),
     }

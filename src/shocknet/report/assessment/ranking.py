@@ -12,6 +12,7 @@ from shocknet.ensemble.summary import LEAST_SPLIT_HALF
 from shocknet.network.network import Network
 from shocknet.report.colours import ColourScale
 
+NAMED = 3
 TITLES = {
     "vulnerability": "Vulnerability",
     "relative_load": "Load relative to the mean",
@@ -80,3 +81,17 @@ class Ranking:
             return False
         low, high = self.connected("vulnerability_low"), self.connected("vulnerability_high")
         return not self.overloaded or bool(low[0] > high[-1])
+
+    @cached_property
+    def rivals(self) -> int:
+        """The other nodes whose intervals overlap with that of the top node."""
+        low, high = self.connected("vulnerability_low"), self.connected("vulnerability_high")
+        return int((high[1:] >= low[0]).sum())
+
+    @property
+    def leaders(self) -> int:
+        """How many nodes may be named first. A few can stand clear while the rest are noise."""
+        if self.tells_apart:
+            return NAMED
+        level = self.rivals + 1
+        return level if level <= NAMED and level < len(self.connected("rank")) else 0

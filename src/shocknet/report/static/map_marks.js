@@ -1,10 +1,10 @@
-// The dots and lines of a NetworkMap. BokehJS gets only those in view, and of a large network only
-// as many as it can draw quickly: the top nodes and the heaviest edges first.
+// The dots and lines of a NetworkMap. Of a large network BokehJS gets only those in view, and only
+// as many as it can draw quickly.
 "use strict";
 {
   const { colourOf, fractionOf, number, mapLayers } = shocknet;
   const EDGE = "#8d9bad", OUTLINE = "#5b6675";
-  const WIDTHS = 8, MOST_DOTS = 15000, MOST_LINES = 15000, PAUSE = 120;
+  const WIDTHS = 8, MOST_DOTS = 15000, MOST_LINES = 15000, MOST_INK = 0.3, PAUSE = 120;
   const widthOf = (share) => 0.7 + 2.2 * share;
   const descending = (values) => Int32Array.from(values.keys()).sort((a, b) => values[b] - values[a]);
 
@@ -63,8 +63,8 @@
       const size = Math.max(Math.min(this.leastSize * (map.widest / map.unitsPerPixel) ** 0.4, 1.4), this.leastSize);
       map.markSize = size;
       map.repaint();
-      const [nodes, moreNodes] = this.#inView(this.nodeOrder, MOST_DOTS);
-      const [edges, moreEdges] = this.#inView(this.edgeOrder, MOST_LINES, source, target);
+      const [nodes, moreNodes] = this.#nodesToDraw(this.#inView());
+      const [edges, moreEdges] = this.#edgesToDraw(this.#inView());
       map.crowded.hidden = !moreNodes && !moreEdges;
 
       nodes.reverse();
@@ -85,15 +85,36 @@
       map.widthLegend.replaceChildren(...(this.legend ? mapLayers.widthLegend(this.legend.title, [0, 0.5, 1].map(sample)) : []));
     }
 
-    // All nodes or edges if they are few. Else the first `most` with an end in view, and whether there are more.
-    #inView(order, most, starts, ends) {
-      if (order.length <= most) return [[...order], false];
+    // Of too many in view, the top nodes and an even sample of the rest, which keeps the outline.
+    #nodesToDraw(inside) {
+      if (this.nodeOrder.length <= MOST_DOTS) return [[...this.nodeOrder], false];
+      const found = this.nodeOrder.filter(inside), top = MOST_DOTS / 3;
+      const step = Math.max(Math.ceil((found.length - top) / (MOST_DOTS - top)), 1);
+      return [[...found.filter((_, rank) => rank < top || rank % step === 0)], step > 1];
+    }
+
+    // Of too many in view, the heaviest, until they would hide the nodes.
+    #edgesToDraw(inside) {
+      if (this.edgeOrder.length <= MOST_LINES) return [[...this.edgeOrder], false];
+      const { x, y, source, target } = this.map.data, { width, height, unitsPerPixel } = this.map;
+      const edges = [];
+      let ink = 0;
+      for (const edge of this.edgeOrder) {
+        const from = source[edge], to = target[edge];
+        if (!inside(from) && !inside(to)) continue;
+        if (edges.length === MOST_LINES || ink > MOST_INK * width * height) return [edges, true];
+        ink += Math.min(Math.hypot(x[to] - x[from], y[to] - y[from]) / unitsPerPixel, width);
+        edges.push(edge);
+      }
+      return [edges, false];
+    }
+
+    // A test for nodes, with some room to pan.
+    #inView() {
       const { x, y } = this.map.data, { x_range: across, y_range: up } = this.map.figure;
-      const spare = 150 * this.map.unitsPerPixel;
+      const spare = 100 * this.map.unitsPerPixel;
       const [left, right, bottom, top] = [across.start - spare, across.end + spare, up.start - spare, up.end + spare];
-      const inside = (node) => x[node] > left && x[node] < right && y[node] > bottom && y[node] < top;
-      const found = order.filter(starts ? (edge) => inside(starts[edge]) || inside(ends[edge]) : inside);
-      return [[...found.subarray(0, most)], found.length > most];
+      return (node) => x[node] > left && x[node] < right && y[node] > bottom && y[node] < top;
     }
   };
 }
