@@ -2,6 +2,7 @@ import signal
 import socket
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -138,6 +139,8 @@ def test_workers_die_and_join(cluster, tmp_path, monkeypatch):
             assert works(cluster.workers[-1])(), "the late worker must get its share"
             for worker in list(cluster.workers):
                 cluster.kill(worker)
+            cluster.wait_for_workers()
+            time.sleep(clusters.POLL_SECONDS)  # so that the run counts them next
             cluster.add_worker()
             cluster.add_worker()
 
@@ -201,7 +204,7 @@ def test_a_worker_with_another_version_is_named(cluster, tmp_path, source, named
 
 
 def test_a_lost_scheduler_is_reported_and_the_run_resumes(tmp_path, monkeypatch):
-    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 3)
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 5)
     with Loopback(tmp_path) as doomed:
         doomed.add_worker()
         doomed.wait_for_workers()

@@ -34,8 +34,7 @@ def assess(
     """Rank the nodes by vulnerability: how likely each is to be overloaded.
 
     Args:
-        realizations: How many random sets of directions and perturbations to try. By default
-            1000, or as many as --margin takes.
+        realizations: Random sets of directions and perturbations: 1000, or what --margin takes.
         method: Step through time, or take the much faster flow estimate.
         precision: The engine's floating-point type.
         betweenness: Also compare betweenness centrality as a predictor.

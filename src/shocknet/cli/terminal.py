@@ -117,7 +117,13 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
         bars.TimeRemainingColumn(),
         bars.TextColumn("left"),
     )
-    with bars.Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
+    with bars.Progress(
+        *columns,
+        console=err,
+        transient=True,
+        disable=not err.is_terminal,
+        speed_estimate_period=3600,  # one realization of a large network takes minutes
+    ) as bar:
         tasks: dict[str, bars.TaskID] = {}
         logged = bar.get_time()
 
@@ -128,12 +134,11 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
                     bar.remove_task(earlier)
                 tasks.clear()
                 tasks[stage] = bar.add_task(stage, total=total, completed=done)
-            bar.update(tasks[stage], completed=done, total=total)
+            # A margin keeps changing the total, and through `update` that would reset the speed.
+            bar.tasks[0].total = total
+            bar.update(tasks[stage], completed=done)
             if not err.is_terminal and bar.get_time() - logged > SECONDS_BETWEEN_LOG_LINES:
                 logged, left = bar.get_time(), bar.tasks[0].time_remaining
                 tell(stage, f"{done:,} of {total:,}" + (f", {left:,.0f} s left" if left else ""))
 
         yield progress
-
-
-_progress_bar = progress_bar
