@@ -89,6 +89,8 @@ def test_osmnx_streets_equal_networkx(networks):
     path = networks / "graph/osmnx_trafficsim.graphml"
     graph, network = nx.read_graphml(path), sn.read(path)
     assert set(network.to_networkx().edges) == {(a, b) for a, b in graph.edges() if a != b}
+    for *_, attributes in graph.edges(data=True):
+        attributes["length"] = float(attributes["length"])  # OSMnx stores text
     assert edges(network) == edges(sn.Network.from_networkx(graph))
     assert network.crs == "EPSG:4326"
 
@@ -128,3 +130,8 @@ def test_gmns_directions_and_coordinate_system(write, tmp_path):
         network = sn.read(source)
         assert edges(network) == {"1>2": 5, "2-3": 1}
         assert (network.origin.format, network.crs) == ("gmns", "EPSG:32619")
+
+
+def test_pajek_projects_and_two_modes(read):
+    project = "*Partition p\n*Vertices 2\n1\n2\n*Network n\n*Vertices 4 2\n*Matrix\n1 0\n1 1\n"
+    assert set(edges(read(project, "a.paj"))) == {"1>3", "2>3", "2>4"}

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 import shocknet as sn
 from shocknet.formats.export import write_network, write_table
 from shocknet.formats.options import ReadOptions
+from shocknet.formats.recognition import READERS
 
 LISTING = Path(__file__).resolve().parents[3] / "shared/networks/expected.csv"
 EXPECTED = list(csv.DictReader(LISTING.read_text().splitlines())) if LISTING.exists() else [{}]
@@ -143,3 +144,10 @@ def test_the_options_are_light_and_their_own():
     code = "import sys, shocknet.formats.options; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
     assert not ReadOptions.__dataclass_fields__.keys() & sn.Model.__dataclass_fields__.keys()
+
+
+def test_the_manual_names_every_format_and_flag():
+    manual = (Path(__file__).resolve().parents[2] / "docs/formats.md").read_text("utf-8")
+    assert [name for name in READERS if f"`{name}`" not in manual] == []
+    flags = ["--" + name.replace("_", "-") for name in ReadOptions.__dataclass_fields__]
+    assert [flag for flag in flags if f"`{flag}" not in manual] == []

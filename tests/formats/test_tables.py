@@ -164,6 +164,7 @@ def test_a_table_that_cannot_be_read_names_the_cause(read, content, message):
     [
         "u,v", "A,B", "src,dst", "bus0,bus1", "node1,node2", "fbus,tbus", "FromNode,ToNode",
         "origin,destination", "start_id,end_id", "from_city,to_city", "node_from,node_to",
+        "v_id_1,v_id_2", "station1,station2", "source,sink",
     ],
 )  # fmt: skip
 def test_the_usual_names_of_the_ends(read, header):
@@ -208,6 +209,7 @@ def test_a_weight_is_no_length(read):
         ),
         ("# Undirected graph: x\n# Nodes: 2 Edges: 1\n0\t1\n", {"0-1": None}),
         ("% asym posweighted\n% 2 3 3\n1 2 5 1999\n2 3 7\n", {"1>2": None, "2>3": None}),
+        ("1 2 1 1999\n2 3 1 2000\n", {"1-2": None, "2-3": None}),
         ("% bip unweighted\n1 1\n", {"left 1-right 1": None}),
     ],
 )

@@ -41,10 +41,11 @@ def test_a_float_id_in_a_frame():
     assert list(sn.read(frame).ids) == ["12", "13", "14"]
 
 
-def test_ids_that_look_alike_stay_apart_with_a_note(read):
-    network = read("from,to\nBus 1,a\nbus\u00a01,a\n")
+@pytest.mark.parametrize("ids", [("Bus 1", "bus\u00a01"), ("3", "３"), ("1001", "1,001")])
+def test_ids_that_look_alike_stay_apart_with_a_note(read, ids):
+    network = read("from;to\n{};a\n{};a\n".format(*ids))
     assert network.node_count == 3
-    assert "differ only in case, width or spacing" in notes(network)
+    assert "look alike" in notes(network)
 
 
 @pytest.mark.parametrize(

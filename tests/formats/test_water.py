@@ -72,6 +72,10 @@ def test_streets_and_power_lines_are_no_rivers(read):
     assert directions({"oneway": "-1"}, {"oneway": None}) == {"2>1", "2-3"}
     assert directions({"oneway": "B"}, {"oneway": "F"}, {"oneway": "T"}) == {"1-2", "2>3", "4>3"}
     assert directions({"voltage": 380}) == {"1-2"}
+    assert directions({"waterway": "canal", "oneway": "no"}, {"waterway": "river"}) == {
+        "1>2",
+        "2>3",
+    }
 
 
 def test_a_stated_length_is_shared_among_the_parts(read):

@@ -10,6 +10,7 @@ from cyclopts import Parameter
 import shocknet as sn
 from shocknet.cli import options, terminal
 
+_ROLES = {"id": "node id", "name": "node name", "one_way": "one-way"}
 # A change that is missing here is shown by its key.
 _CHANGES = {
     "self_loops_dropped": "self-loops dropped",
@@ -21,6 +22,7 @@ _CHANGES = {
     "nodes_missing_from_table": "nodes that only the edges name",
     "nodes_only_in_node_table": "lone nodes added from the node table",
     "repeated_nodes_dropped": "repeated rows of nodes dropped",
+    "lengths_measured": "lengths added by measuring",
     "mouths_added": "nodes added at the mouths of rivers",
     "features_without_a_line": "features without a line dropped",
 }
@@ -70,7 +72,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str | None]]:
     sections = {
         "": _overview(facts),
         "Columns used": [
-            (role.replace("_", " "), column) for role, column in facts["columns"].items()
+            (_ROLES.get(role, role.replace("_", " ")), column)
+            for role, column in facts["columns"].items()
         ],
         "Merged, dropped or added": _changes(facts) or [("nothing", "")],
         "Cells": _cells(facts),

@@ -1,5 +1,7 @@
 """From a draft to the network, the same way for every format."""
 
+import re
+import shlex
 import unicodedata
 from dataclasses import replace
 
@@ -13,13 +15,14 @@ from shocknet.errors import InputError
 from shocknet.formats import cells, code_pages, geometry, names
 from shocknet.formats.cells import Texts
 from shocknet.formats.draft import Draft, choose_column, unless_misnamed
-from shocknet.formats.node_columns import NodeColumns
+from shocknet.formats.node_columns import NODE_ROLES, NodeColumns
 from shocknet.formats.node_tables import coordinate_system, merged_nodes, node_tables
-from shocknet.formats.options import ReadOptions
+from shocknet.formats.options import ReadOptions, column_flag
 from shocknet.formats.table import Table, listed
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 
+_ROLES = ("source", "target", "length", "one_way", "in_service", "id", *NODE_ROLES)
 _DIRECTIONS = {
     **dict.fromkeys([*cells.UNKNOWN, *cells.NO, "undirected", "both", "b"], 0),
     **dict.fromkeys(["reversible", "alternating"], 0),
@@ -56,8 +59,6 @@ def assemble(
     length = _stated_lengths(draft, draft.edges.rows(keep), options)
     if length is None and draft.measured is not None:
         length = _report_measured(draft, draft.measured[keep], "along the lines", draft.crs)
-    elif length is None and nodes is not None and "x" in nodes:
-        length = _measure_between(draft, nodes, source, target, crs)
 
     try:
         network = Network.from_edges(
@@ -69,18 +70,21 @@ def assemble(
             keep_parallel=options.keep_parallel,
             name=draft.name or "network",
             crs=crs,
-            origin=replace(
-                origin,
-                columns=draft.columns,
-                changes={change: count for change, count in draft.changes.items() if count},
-            ),
         )
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+    if length is None and "x" in network.nodes:
+        network = replace(network, length=_measure_between(draft, network))
     notes = [*draft.edges.notes, *(note for t in tables for note in t.table.notes + t.notes)]
     notes += draft.notes + _remarks(draft, network, options)
     code_pages.check_guess(notes, network.ids)
-    origin = replace(network.origin, notes=tuple(dict.fromkeys(map(str, notes))))
+    origin = replace(
+        origin,
+        columns={role: draft.columns[role] for role in _ROLES if role in draft.columns},
+        changes={key: count for key, count in draft.changes.items() if count}
+        | network.origin.changes,
+        notes=tuple(dict.fromkeys(map(str, notes))),
+    )
     return replace(network, origin=origin, cell_length=draft.cell_length)
 
 
@@ -143,15 +147,11 @@ def _stated_lengths(draft: Draft, edges: Table, options: ReadOptions) -> Floats 
     return length
 
 
-def _measure_between(
-    draft: Draft, nodes: pd.DataFrame, source: Texts, target: Texts, crs: str | None
-) -> Floats:
-    points = nodes[["x", "y"]].astype(float)
-    starts, ends = (points.reindex(ids).to_numpy() for ids in (source, target))
-    length = _report_measured(
-        draft, geometry.distances(starts, ends, crs), "between the nodes", crs
-    )
-    if crs is None and geometry.fits_the_globe(points.to_numpy()):
+def _measure_between(draft: Draft, network: Network) -> Floats:
+    points, crs = network.nodes[["x", "y"]].to_numpy(dtype=float), network.crs
+    apart = geometry.distances(points[network.source], points[network.target], crs)
+    length = _report_measured(draft, apart, "between the nodes", crs)
+    if crs is None and geometry.fits_the_globe(points):
         draft.notes.append("If x and y are longitude and latitude, use --crs EPSG:4326.")
     return length
 
@@ -159,40 +159,39 @@ def _measure_between(
 def _report_measured(draft: Draft, length: Floats, how: str, crs: str | None) -> Floats:
     on_globe = crs == geometry.LONGITUDE_LATITUDE
     unit = "kilometres on the globe" if on_globe else "the units of the coordinates"
+    if np.isinf(length).any():
+        raise InputError(f"{draft.edges.label} has coordinates too large to measure. Correct them.")
     draft.notes.append(f"Lengths were measured {how}, in {unit}.")
     draft.changes["lengths_measured"] = int(np.isfinite(length).sum())
     return length
 
 
 def _lookalikes(ids: list[str]) -> tuple[str, str] | None:
-    seen: dict[str, str] = {}
-    if (joined := "".join(ids)).isascii() and joined.isdigit():
+    # All ids in one text, which is much quicker than one by one.
+    text = unicodedata.normalize("NFKC", "\0".join(ids)).casefold()
+    text = re.sub(r",(?<=\d,)(?=\d{3}\b)", "", text)
+    plain = pd.Index(" ".join(text.split()).split("\0"), dtype=object)
+    if len(plain) != len(ids) or plain.is_unique:
         return None
-    for node in ids:
-        if len(node) > 1 or node.isdigit():
-            plain = " ".join(unicodedata.normalize("NFKC", node).casefold().split())
-            first = seen.setdefault(plain, node)
-            if first != node:
-                return first, node
-    return None
+    again = int(plain.duplicated().argmax())
+    return ids[int((plain == plain[again]).argmax())], ids[again]
 
 
 def _remarks(draft: Draft, network: Network, options: ReadOptions) -> list[str]:
     """Columns that the user may have meant to count, and what is odd about the result."""
     remarks = []
-    for role, flag, lookalikes in (
-        ("length", "--length-column", ("weight", "value")),
-        ("in_service", "--in-service-column", ("status", "active", "enabled")),
+    for role, what, lookalikes in (
+        ("length", "the length", ("weight", "value")),
+        ("one_way", "saying which edges are one-way", ("direction", "dir")),
+        ("in_service", "saying which edges are in service", ("status", "active", "enabled")),
     ):
         unused = [name for name in draft.edges.columns if names.key(name) in lookalikes]
         if unused and role not in draft.columns and options.column(role) is None:
-            what = "the length" if role == "length" else "saying which edges are in service"
-            remarks.append(
-                f"{unused[0]!r} was not taken as {what}. If it should be, use {flag} {unused[0]}."
-            )
+            flag = f"{column_flag(role)} {shlex.quote(unused[0])}"
+            remarks.append(f"{unused[0]!r} was not taken as {what}. If it should be, use {flag}.")
     if alike := _lookalikes(network.ids.tolist()):
         remarks.append(
-            f"The ids {alike[0]!r} and {alike[1]!r} differ only in case, width or spacing. "
+            f"The ids {alike[0]!r} and {alike[1]!r} look alike. "
             "They are two nodes; if they should be one, spell them the same."
         )
     if draft.drains and options.one_way is not False:

@@ -13,6 +13,9 @@ from shocknet.formats import limits
 from shocknet.formats.file import File
 
 _ALL_BUT_BRACKETS = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTALL)
+# JSON can spell half of a surrogate pair, which no output could hold.
+_WHOLE_ESCAPE = re.compile(r"\\\\|\\u[dD][89abAB]..\\u[dD][c-fC-F]..")
+_HALF_CHARACTER = re.compile(r"\\u[dD][89a-fA-F]..")
 LINE = " line"
 """The attribute that holds an element's line number. No real one has a space in its name."""
 
@@ -65,6 +68,8 @@ def parse_json(text: str, label: str) -> Any:
     opens = np.isin(np.frombuffer(brackets, dtype=np.uint8), list(b"[{"))
     depth = np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32).max(initial=0)
     limits.check_count(label, depth, limits.MOST_NESTING, "levels of nesting")
+    if half := _HALF_CHARACTER.search(_WHOLE_ESCAPE.sub("_", text) if "\\u" in text else ""):
+        raise InputError(f"{label} holds {half[0]}, which is half a character. Export it again.")
     try:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:

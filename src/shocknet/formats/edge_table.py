@@ -76,7 +76,9 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
     columns = table.columns
     plain = len(columns) == 2 or (not table.has_header and len(columns) > 2 and is_list)
     third = not plain and not table.has_header and len(columns) == 3
-    if not plain and not (third and not _starts_with_edge_ids(table)):
+    # Lists go on with weights and times, where a table could hold anything.
+    longer = not plain and not table.has_header and len(columns) > 3 and table.separator == " "
+    if not plain and not ((third or longer) and not _starts_with_edge_ids(table)):
         lacking = (
             "no columns for the two ends of an edge among"
             if table.has_header
@@ -94,14 +96,19 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
                     f"{table.label} has only the columns {listed(columns)}. If they are the two "
                     "ends of an edge, name them with --source-column and --target-column."
                 )
+    if longer and options.length_column is None:
+        draft.notes.append(
+            "The list has no header, and only its first two columns were used. "
+            "If the third holds lengths, use --length-column 3."
+        )
     if third:
         _use_third_column(draft, columns[2], options)
     return draft
 
 
 def _starts_with_edge_ids(table: Table) -> bool:
-    """Whether the last two of three columns look more like two ends than the first two."""
-    first, second, third = (set(table.texts(column)) for column in table.columns)
+    """Whether the second and third columns look more like two ends than the first two."""
+    first, second, third = (set(table.texts(column)) for column in table.columns[:3])
     return (len(first) == len(table) > 2 and len(second & third) > max(len(first & second), 1)) or (
         len(first) == len(table) > 2 and not first & second and bool(second & third)
     )

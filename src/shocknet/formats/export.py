@@ -11,7 +11,7 @@ from shocknet.network.network import Network
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
 # More than `csv` would quote: other separators, and what may pass for a quote mark or a comment.
 _NEEDS_QUOTES = re.compile(r"""[",;\t\r\n]|^[#%]|^'(?![=+\-@])|'$""")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
 def write_table(frame: pd.DataFrame, path: str | Path) -> None:

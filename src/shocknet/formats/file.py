@@ -21,6 +21,7 @@ from shocknet.formats import code_pages, limits
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _INTEGER = re.compile(r"([+-]?[0-9]{1,18})(?:\.0*)?")
+_GENERIC_STEM = re.compile(r"(network_)?(edges|edgelist|lines?|links?|branch(es)?)", re.IGNORECASE)
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
@@ -63,7 +64,9 @@ class File:
         """What to call the network in it. KONECT's files are named "out.NAME"."""
         if self.stem == "out" and len(self.suffix) > 5:
             return self._name.suffix[1:]
-        return self.path.resolve().name if self.path.is_dir() else self.stem
+        if self.path.is_dir() or _GENERIC_STEM.fullmatch(self.stem):
+            return self.folder.resolve().name or self.stem
+        return self.stem
 
     @property
     def folder(self) -> Path:

@@ -60,7 +60,8 @@ def looks_like_degrees(points: Floats) -> bool:
 def distances(starts: Floats, ends: Floats, crs: str | None) -> Floats:
     """Between rows of x and y: kilometres along great circles, or map units."""
     if crs != LONGITUDE_LATITUDE:
-        return np.hypot(*(ends - starts).T)
+        with np.errstate(over="ignore"):
+            return np.hypot(*(ends - starts).T)
     chords = np.linalg.norm(on_unit_sphere(ends) - on_unit_sphere(starts), axis=1)
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
 

@@ -37,7 +37,11 @@ def table_from_rows(
         first = [first[0].lstrip("#% ") or first[0], *first[1:]]
 
     again = rows[start] if header else None
-    kept = [index for index, row in enumerate(body) if not _is_comment(row) and row != again]
+    kept = [
+        index
+        for index, row in enumerate(body)
+        if row != again and not (row[0][:1] in "#%" and _is_comment(row))
+    ]
     if header and kept and _holds_units(body[kept[0]]):
         del kept[0]
     if kept and _holds_totals(body[kept[-1]], (body[index] for index in kept[:-1])):

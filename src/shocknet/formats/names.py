@@ -30,7 +30,7 @@ TIERS: dict[str, tuple[str, ...]] = {
     "id": (
         "node(id)?",
         "id",
-        "(node|bus|junction|vertex|station|osm)(id|no|nr|num|number|i)|bus|vertex|junction|station",
+        "(node|bus|junction|vertex|station|osm)(id|no|nr|num|number|i)?|vid",
         "(node|bus)?name|label",
     ),
     "name": ("name", "(node|bus|station|substation|osm)name", "label"),
@@ -58,6 +58,7 @@ _CLEAR_ENDS = [
     ("tail", "head"),
     ("(upstream|up|us)", "(downstream|down|dn|ds)"),
     ("inlet", "outlet"),
+    ("source", "sink"),
     ("von", "nach"),
 ]
 _LETTER_ENDS = [("u", "v"), ("a", "b"), ("i", "j"), ("f", "t")]
@@ -92,18 +93,30 @@ def end_pairs(columns: Iterable[str], *, letters: bool = True) -> list[tuple[str
     def around(word: str, stem: str = _NODE) -> str:
         return f"{word}{stem}|{stem}{word}"
 
+    def rests(word: str) -> dict[str, list[str]]:
+        """The columns named with this word, by the rest of the name: "city" for "from_city"."""
+        by_rest: dict[str, list[str]] = {}
+        for column, name in keys.items():
+            match = re.fullmatch(f"{word}(?P<after>.+)|(?P<before>.+){word}", name)
+            if match and not _NOT_AN_END.fullmatch(rest := match["after"] or match["before"]):
+                by_rest.setdefault(rest, []).append(column)
+        return by_rest
+
     found = [pair for a, b in _CLEAR_ENDS for pair in pairs(around(a), around(b))]
-    stem = "(node|bus|vertex|junction|id)(id)?"
+    stem = "((node|bus|vertex|junction|station|id)(id)?|vid)"
     for a, b in [*_LETTER_ENDS, ("0", "1"), ("1", "2")]:
         # bus0, bus1 and bus2 are the ports of one link, and its first two are its ends.
         if a != "1" or not pairs(f"{stem}0", f"{stem}1"):
             found += pairs(around(a, stem), around(b, stem))
     if not found:
         for a, b in _CLEAR_ENDS[:6]:
-            for name in keys.values():
-                match = re.fullmatch(f"{a}(?P<after>.+)|(?P<before>.+){a}", name)
-                if match and not _NOT_AN_END.fullmatch(rest := match["after"] or match["before"]):
-                    found += pairs(re.escape(name), around(b, re.escape(rest)))
+            ends = rests(b)
+            found += [
+                (start, end)
+                for rest, starts in rests(a).items()
+                for start in starts
+                for end in ends.get(rest, [])
+            ]
     if not found and letters:
         found = [pair for a, b in _LETTER_ENDS[:3] for pair in pairs(a, b)]
     return list(dict.fromkeys(found))

@@ -60,7 +60,7 @@ def _read_parquet(file: File, options: ReadOptions) -> Table:
         size = max(sum(group.total_byte_size for group in groups), cell_count)
         limits.check_size(file.label, size, len(file.data))
         # Integers beside blanks would otherwise pass through floats, which rounds long ids.
-        frame = stored.read().to_pandas(integer_object_nulls=True, ignore_metadata=True)
+        frame = stored.read().replace_schema_metadata().to_pandas(integer_object_nulls=True)
     except (arrow.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{file.label} is not intact Parquet ({error}). Save it again.") from error
     table = Table.from_frame(frame, file.label)

@@ -63,7 +63,8 @@ def _parse(file: File) -> list[Entry]:
             wanted = "a key" if key is None else f"a value for {key!r}"
             raise file.error(line, f"expected {wanted}, not {token[:40]!r}. Correct the GML.")
         elif token == "[":
-            open_lists[-1].append((key, entries := [], line))
+            entries: list[Entry] = []
+            open_lists[-1].append((key, entries, line))
             open_lists.append(entries)
             limits.check_count(
                 file.label, len(open_lists), limits.MOST_NESTING, "levels of nesting"

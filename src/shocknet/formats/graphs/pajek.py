@@ -9,21 +9,30 @@ from shocknet.formats.graphs.attributed import Graph
 from shocknet.formats.options import ReadOptions
 
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+# What a project file holds beside its networks.
+_OTHER_PARTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
 def read(file: File, options: ReadOptions) -> Draft:
     graph, section, count, matrix_row = Graph(file.label), "", None, 0
     listed: dict[int, tuple[int, dict[str, str]]] = {}
+    first_mode, in_other_part = 0, False
     for line, text in file.lines("%"):
         row = list(words(text))
+        if count is None and row[0].lower() in ("*network", *_OTHER_PARTS):
+            in_other_part = row[0].lower() != "*network"
+        if in_other_part:
+            continue
         if text.startswith("*"):
             section, matrix_row = row[0].lower(), 0
-            if count is not None and section in ("*network", "*partition", "*vector", "*vertices"):
+            if count is not None and section in ("*network", "*vertices", *_OTHER_PARTS):
                 file.notes.append(f"Only the first network was read, up to line {line}.")
                 break
             if section == "*vertices":
                 count = file.integer(line, "".join(row[1:2]), "the number of vertices")
                 file.check_declared_nodes(count)
+                if row[2:] and row[2].isdecimal():
+                    first_mode = file.integer(line, row[2], "the size of the first mode")
             continue
         if count is None or section not in ("*vertices", *_EDGE_SECTIONS):
             raise file.error(line, "expected *Vertices, *Edges or *Arcs above. Check the --format.")
@@ -32,14 +41,16 @@ def read(file: File, options: ReadOptions) -> Draft:
             continue
         if section == "*matrix":
             matrix_row += 1
-            if len(row) != count or matrix_row > count or not all(map(cells.is_number, row)):
+            # In a two-mode network the rows are of one mode, and the columns of the other.
+            height, width = first_mode or count, count - first_mode
+            if len(row) != width or matrix_row > height or not all(map(cells.is_number, row)):
                 raise file.error(
-                    line, f"*Matrix needs {count} rows of {count} numbers. Correct it."
+                    line, f"*Matrix needs {height} rows of {width} numbers. Correct it."
                 )
             source = matrix_row
             targets = {
                 column: {"weight": weight}
-                for column, weight in enumerate(row, 1)
+                for column, weight in enumerate(row, first_mode + 1)
                 if cells.number(weight, "point")
             }
         elif section.endswith("list"):

@@ -1,6 +1,7 @@
 """TNTP, the format of the Transportation Networks for Research collection."""
 
 import re
+from typing import Any
 
 from shocknet.formats.draft import Draft
 from shocknet.formats.file import File, files_in
@@ -15,7 +16,8 @@ _COLUMNS = (
 
 
 def read(file: File, options: ReadOptions) -> Draft:
-    rows, declared = {}, {}
+    rows: dict[int, list[Any]] = {}
+    declared: dict[str, int] = {}
     for line, text in file.lines("~"):
         if found := re.match(r"<([^>]*)>\s*(\d{1,12}\b)?", text):
             declared[found[1].upper()] = int(found[2] or 0)
@@ -49,7 +51,7 @@ def read(file: File, options: ReadOptions) -> Draft:
 
 
 def node_table(file: File) -> Table:
-    rows = {}
+    rows: dict[int, list[Any]] = {}
     for line, text in file.lines("~"):
         row = text.partition(";")[0].split()
         if row and not text.startswith("<") and (rows or not row[0][0].isalpha()):

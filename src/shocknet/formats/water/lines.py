@@ -78,9 +78,12 @@ def from_features(features: Features, options: ReadOptions, points: Table | None
 
 
 def _set_directions(draft: Draft, options: ReadOptions) -> None:
-    if draft.drains or choose_column(draft.edges, "one_way", options, {}):
-        return
     signs = sorted(_NOT_WATER & set(map(names.key, draft.edges.columns)))
+    if options.one_way_column is None and _all_waterways(draft.edges):
+        # On OpenStreetMap's waterways, oneway is a rule for boats.
+        draft.roles["one_way"], signs = None, []
+    elif draft.drains or choose_column(draft.edges, "one_way", options, {}):
+        return
     draft.one_way = draft.drains = not signs
     if options.one_way is None:
         draft.notes.append(
@@ -88,6 +91,11 @@ def _set_directions(draft: Draft, options: ReadOptions) -> None:
             if signs
             else "The lines were taken as one-way, like rivers. If they are not, use --no-one-way."
         )
+
+
+def _all_waterways(edges: Table) -> bool:
+    column = edges.spelled("waterway")
+    return column is not None and "" not in edges.texts(column)
 
 
 def _place_ends(draft: Draft, rows: Integers, ends: Floats, lengths: Floats) -> None:
@@ -147,6 +155,7 @@ def _join_end_points(
         Table.from_frame(nodes, table.label, "end point"),
         roles={"source": "first point", "target": "last point"},
         measured=lengths,
+        columns={"id": "end points, numbered from 1"},
         changes={"end_points_snapped": len(points) - len(leaders)},
     )
     if options.snap is None:
