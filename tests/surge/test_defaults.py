@@ -115,9 +115,9 @@ def test_a_nodes_own_capacity_comes_first():
 
 
 def test_a_mesh_that_cannot_be_afforded_is_coarser_and_says_so(monkeypatch):
-    chain = sn.Network.from_edges(range(60), range(1, 61), [0.05] * 40 + [1] * 20)
+    chain = sn.Network.from_edges(range(21), range(1, 22), [0.1] * 10 + [1] * 11)
     fine = sn.surge(chain, 0)
-    monkeypatch.setattr(mesh, "AFFORDABLE", 1e8)
+    monkeypatch.setattr(mesh, "AFFORDABLE", 1e7)
     with pytest.warns(sn.ShocknetWarning, match="changes distances"):
         coarse = sn.surge(chain, 0)
     assert coarse.run["cell_length"] > fine.run["cell_length"]

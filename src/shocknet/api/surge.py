@@ -106,8 +106,8 @@ def surge(
     passage = follow(plan, routes.among_reachable(reachable), progress)
     diagnostics = summary.diagnostics(plan, passage)
     path = os.fspath(waveform) if isinstance(waveform, str | os.PathLike) else None
-    given = {"at": nodes, "amplitude": amplitudes, "start": starts, "duration": durations}
-    given |= {"waveform": path, "watch": watched}
+    pulses = {"amplitude": amplitudes, "start": starts, "duration": durations}
+    given = {"at": nodes, **pulses, "waveform": path, "watch": watched}
     decided = replace(settings, threshold=plan.threshold, cell_length=plan.cell_length)
     return Surge(
         network=network,
@@ -148,6 +148,6 @@ def _read(waveform: Any, network: Network, at: list[str], settings: Settings) ->
     if waveform is None:
         return Waveforms({}, None, [])
     # The flags that say how the network's files are spelled serve for this file too.
-    spelling = {name: network.origin.options.get(name) for name in ("encoding", "decimal")}
-    seconds = SECONDS_IN.get(settings.time_unit)
-    return read_waveforms(waveform, network, at, seconds, ReadOptions(**spelling))
+    given = network.origin.options
+    spelling = ReadOptions(encoding=given.get("encoding"), decimal=given.get("decimal"))
+    return read_waveforms(waveform, network, at, SECONDS_IN.get(settings.time_unit), spelling)

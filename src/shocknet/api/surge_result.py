@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -105,7 +105,7 @@ class Surge(Result, Exports):
 
     def _command(self) -> str | None:
         # The surge's own settings decide its model.
-        run = self.run | {"model": {}}
+        run: dict[str, Any] = self.run | {"model": {}}
         if run["amplitude"] is None and run["waveform"] is None:
             run |= {"waveform": "sources.csv", "start": None}
         return repeat_command(run)

@@ -47,8 +47,7 @@ def surge(
         at: The node where the surge starts. Repeat it for more sources.
         amplitude: The height of a square pulse, once or for each source. By default 1.
         start: When it starts, once or for each source. By default 0.
-        duration: How long it lasts, once or for each source. By default the time in which its
-            front gets a quarter of the way.
+        duration: How long it lasts, likewise. By default until its front is a quarter of the way.
         waveform: A table of times and heights, such as a hydrograph, in place of pulses.
     """
     net = sn.read(network, **reading.given())

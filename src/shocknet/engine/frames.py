@@ -149,7 +149,7 @@ def _highest_in_stretches(
     """The cells are up to three steps ahead of the nodes, which is less than a frame shows."""
     highest, start = np.zeros(stretches.sum()), 0
     for edge, first in enumerate(first_cells):
-        count, parts = np.int64(counts[edge]), np.int64(stretches[edge])
+        count, parts = counts[edge], stretches[edge]
         for part in range(parts):
             for cell in range(part * count // parts, (part + 1) * count // parts):
                 highest[start + part] = max(highest[start + part], cells[first + cell * LANES])

@@ -73,10 +73,14 @@ class SurgeSolver(Solver):
         levels = np.full((2, count), np.inf)
         levels[:, slot] = (np.array([threshold, capacity]) * self.level) ** 2
         self._gauges = Gauges(
-            *levels,
-            *np.zeros((3, count)),
-            *np.full((2, count), NEVER, dtype=np.int64),
-            np.zeros(count, dtype=np.int64),
+            threshold=levels[0],
+            capacity=levels[1],
+            reading=np.zeros(count),
+            peak=np.zeros(count),
+            next_peak=np.zeros(count),
+            arrival_tick=np.full(count, NEVER, dtype=np.int64),
+            peak_tick=np.full(count, NEVER, dtype=np.int64),
+            ticks_above=np.zeros(count, dtype=np.int64),
         )
 
     @property

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,15 +11,13 @@ import pandas as pd
 from shocknet._arrays import Floats
 from shocknet.errors import InputError
 from shocknet.formats import cells, names
+from shocknet.formats.dates import is_date, read_dates
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table, listed
 from shocknet.formats.tables import read_table
 from shocknet.network.network import Network
 
 _TIME = re.compile(r"t|(date)?time(stamp|s|sec|min|h|hrs?|d)?|date|(second|minute|hour|day)s?")
-_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}([ T].*)?")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(.*)")
-_DAY_FIRST = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})(.*)")
 
 
 class Waveforms(NamedTuple):
@@ -64,12 +62,11 @@ def _open(source: Any, options: ReadOptions) -> Table:
         dated = isinstance(source.index, pd.DatetimeIndex)
         return read_table(source.rename_axis("time") if dated else source)
     # A header may hold numbers, as ids, so the table reader could not tell that it is one.
-    spelling = {"encoding": options.encoding, "decimal": options.decimal}
-    plain = read_table(source, ReadOptions(**spelling, header=False))
+    plain = read_table(source, replace(options, header=False))
     first = "".join(plain.texts("1")[:1]) if plain.columns else ""
-    if cells.is_number(first) or _DATE.fullmatch(first):
+    if cells.is_number(first) or is_date(first):
         return plain
-    return read_table(source, ReadOptions(**spelling, header=True))
+    return read_table(source, replace(options, header=True))
 
 
 def _time_column(table: Table) -> str:
@@ -86,34 +83,23 @@ def _times(table: Table, column: str, seconds: float | None) -> tuple[Floats, st
     text = table.texts(column)
     if (blank := np.array([cell.lower() in cells.UNKNOWN for cell in text])).any():
         raise table.error(int(blank.argmax()), "the time is blank. Fill it in, or remove the row.")
-    if not _DATE.fullmatch(text[0]):
+    if not is_date(text[0]):
+        if names.key(column) in ("date", "datetime", "timestamp"):
+            # Spreadsheets count days and Unix counts seconds, and 20240331 counts nothing.
+            raise table.error(
+                0,
+                f"{column!r} is {text[0][:80]!r}. Write dates as 2024-03-31 14:30, or call the "
+                "column time if it counts the surge's units of time.",
+            )
         return table.numbers(column), None
     if seconds is None:
         raise InputError(
             f"{table.label} has dates, so the surge needs real units. Give wave_speed and "
             "time_unit, as in --wave-speed 5 --time-unit h."
         )
-    dates = [_date(table, row, cell) for row, cell in enumerate(text)]
-    for row, date in enumerate(dates):
-        if bool(date.tzinfo) != bool(dates[0].tzinfo):
-            raise table.error(row, "only some dates have a time zone. Give it for all, or none.")
-    stamps = np.array([date.replace(tzinfo=date.tzinfo or UTC).timestamp() for date in dates])
-    return (stamps - stamps.min()) / seconds, dates[stamps.argmin()].isoformat(" ")
-
-
-def _date(table: Table, row: int, text: str) -> datetime:
-    year = month = day = rest = ""
-    if found := _YEAR_FIRST.fullmatch(text):
-        year, month, day, rest = found.groups()
-    elif found := _DAY_FIRST.fullmatch(text):
-        day, month, year, rest = found.groups()
-    rest = re.sub(r"^[ T]+(\d:)", r" 0\1", rest)
-    try:
-        return datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}{rest}")
-    except ValueError:
-        raise table.error(
-            row, f"{text[:80]!r} is not a date beyond doubt. Write it as 2024-03-31 14:30."
-        ) from None
+    dates = read_dates(table, column)
+    first = min(dates)
+    return np.array([(date - first).total_seconds() for date in dates]) / seconds, str(first)
 
 
 def _places(
@@ -121,6 +107,12 @@ def _places(
 ) -> dict[str, tuple[str, Any]]:
     """By node: its column, and which rows."""
     others = [column for column in table.columns if column != clock]
+    remarks = [name for name in others if len(others) > 1 and _is_remark(table, name)]
+    if remarks:
+        others = [name for name in others if name not in remarks]
+        table.notes.append(
+            f"Columns of {table.label} without numbers were skipped: {listed(remarks)}."
+        )
     every = np.ones(len(table), dtype=bool)
     keys = [names.key(column) for column in others]
     if "node" in keys and len(others) == 2:
@@ -129,7 +121,7 @@ def _places(
             if node not in network.ids and not at:
                 raise table.error(row, f"{network.name} has no node {node!r}. Correct the id.")
         found = {node: (others[0], ids == node) for node in at or dict.fromkeys(ids) if node in ids}
-    elif at and len(others) == 1:
+    elif at and len(others) == 1 and not (remarks and others[0] in network.ids):
         found = dict.fromkeys(at, (others[0], every))
     else:
         named = others if table.has_header else []
@@ -141,12 +133,18 @@ def _places(
                 f"{network.name}. Name it so, or give the node with --at (in Python, at=)."
             )
         found = {node: (node, every) for node in at or named if node in named}
+    if not found and not at:
+        raise InputError(f"{table.label} has no column of heights. Add one beside the times.")
     if missing := [node for node in at if node not in found]:
         raise InputError(
             f"{table.label} has no heights for node {missing[0]!r}. Its columns are "
             f"{listed(table.columns)}. Name one after the node, or keep only times and heights."
         )
     return found
+
+
+def _is_remark(table: Table, column: str) -> bool:
+    return names.key(column) != "node" and not any(map(cells.is_number, table.texts(column)))
 
 
 def _waveform(table: Table, times: Floats, column: str) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from shocknet._arrays import Flags, Floats, Integers
 from shocknet.engine.frames import MOST_KEPT, Frames
 from shocknet.network.network import Network
 from shocknet.report.colours import INK, colour_map
-from shocknet.report.film import FAILED, Film
+from shocknet.report.film import FAILED, MOST_NAMES, Film, named_nodes
 from shocknet.report.network_map import MOST_VECTOR_MARKS, new_axes, node_label
 from shocknet.report.positions import node_positions
 from shocknet.report.wording import figure_text, number
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-SHADES, MOST_NAMES = 32, 6
+SHADES, MOST_DOTS = 32, 200
 GIF_FRAMES, GIF_SECONDS, LAST_FRAME_SECONDS = 100, 9, 1.2
 GIF_INCHES, GIF_DPI = 6.4, 100
 BACKDROP = "#bcc5d0"
@@ -63,8 +63,9 @@ class Stage:
         gone = np.repeat(failed[frames.upstream] | failed[frames.downstream], frames.stretches)
         on_edges = self._shades(film.edge_loads[frame], gone)
         on_nodes = self._shades(film.node_loads[frame], failed[frames.nodes])
+        runs, on_edges = self._runs(on_edges)
         for shade, (wave, dots) in enumerate(zip(self.waves, self.dots, strict=True)):
-            wave.set_data(*_broken_line(self.segments[on_edges == shade]))
+            wave.set_data(*_broken_line(runs[on_edges == shade]))
             dots.set_data(*self.points[frames.nodes[on_nodes == shade]].T)
         cut = failed[network.source] | failed[network.target]
         self.cut.set_data(*_broken_line(self._edge_ends(cut)))
@@ -73,11 +74,20 @@ class Stage:
 
     def _wave_widths(self) -> Floats:
         """In points."""
-        pixels = self.ax.bbox.size * 72 / self.ax.figure.dpi / POINTS_A_PIXEL
+        pixels = np.array(self.ax.bbox.size) * 72 / self.ax.figure.dpi / POINTS_A_PIXEL
         extent = np.ptp(self.points[self.film.scene], axis=0)
         room, least, most = self.film.sizing(self.points)
         size = np.clip(np.sqrt(room / ((extent / pixels).max() or 1)), least, most)
         return POINTS_A_PIXEL * size * self.film.widths(SHADES)
+
+    def _runs(self, shades: Integers) -> tuple[Floats, Integers]:
+        """Neighbouring stretches of one shade as one segment, which has a smoother outline."""
+        stretches = self.film.frames.stretches
+        begins = np.diff(shades, prepend=-2) != 0
+        begins[np.cumsum(stretches) - stretches] = True
+        first = np.flatnonzero(begins)
+        last = np.append(first[1:], len(shades)) - 1
+        return np.stack([self.segments[first, 0], self.segments[last, 1]], axis=1), shades[first]
 
     def _shades(self, loads: Floats, hidden: Flags) -> Integers:
         shades = np.rint(self.film.scale.fractions(loads) * (SHADES - 1)).astype(int)
@@ -97,9 +107,12 @@ class Stage:
         for start in range(0, len(ends), MOST_VECTOR_MARKS):
             x, y = _broken_line(ends[start : start + MOST_VECTOR_MARKS])
             ax.add_artist(Line2D(x, y, color=BACKDROP, linewidth=width, rasterized=dense))
+        if self.network.node_count <= MOST_DOTS:
+            x, y = self.points.T
+            ax.add_artist(Line2D(x, y, ls="", marker="o", color=BACKDROP, markersize=3.5 * width))
         ax.update_datalim(self.points[self.film.scene])
         ax.set_aspect("equal", adjustable="datalim")
-        ax.margins(0.07)
+        ax.margins(0.08)
         ax.set_axis_off()
         colours = ScalarMappable(scale.norm, colour_map())
         bar = ax.figure.colorbar(colours, ax=ax, shrink=0.55, aspect=24, label=scale.title)
@@ -118,7 +131,7 @@ class Stage:
             self.ax.annotate(
                 figure_text(node_label(self.network, node)),
                 tuple(self.points[node]),
-                xytext=(-side * size / 2, size / 2 + 2),
+                xytext=(-side * size / 2, size / 2 + 1),
                 textcoords="offset points",
                 ha="left" if side > 0 else "right",
                 va="bottom",
@@ -126,7 +139,7 @@ class Stage:
                 color=INK,
                 path_effects=halo,
             )
-            for node in (marked if len(marked) <= MOST_NAMES else ())
+            for node in named_nodes(self.network, marked)[:MOST_NAMES]
             for side in [1 if self.points[node, 0] <= middle else -1]
         ]
         return [rings, *names]

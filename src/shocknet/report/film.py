@@ -7,6 +7,7 @@ import numpy as np
 
 from shocknet._arrays import Floats, Integers
 from shocknet.engine.frames import Frames
+from shocknet.network.network import Network
 from shocknet.report.colours import ColourScale
 
 FAINTEST, MOST_RANGE = 0.01, 1000
@@ -16,6 +17,13 @@ THINNEST, WIDEST, USUAL_ROOM = 2.0, 10.0, 45
 """In pixels: the wave's width where its edges are this long, or this far apart."""
 LEAST_SIZE, MOST_SIZE = 0.45, 1.5
 FAILED = "#0072b2"
+MOST_NAMES = 10
+
+
+def named_nodes(network: Network, marked: Integers) -> Integers:
+    """The nodes to label: the marked ones, and on a very small network the others too."""
+    others = np.arange(network.node_count if network.node_count <= MOST_NAMES else 0)
+    return np.append(marked, np.setdiff1d(others, marked))
 
 
 @dataclass(frozen=True, eq=False)

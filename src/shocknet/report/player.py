@@ -13,7 +13,7 @@ from shocknet.engine.frames import Frames
 from shocknet.network.network import Network
 from shocknet.report.colours import SHADES, ColourScale
 from shocknet.report.embed import embed_json
-from shocknet.report.film import FAILED, Film
+from shocknet.report.film import FAILED, Film, named_nodes
 from shocknet.report.network_map import map_data
 from shocknet.report.page import environment
 from shocknet.report.positions import node_positions
@@ -54,7 +54,7 @@ def player(
     failure_times = frames.failure_times[nodes] if len(frames.failure_times) else np.empty(0)
     data = {
         "map": drawn,
-        # As text, which keeps the digits that a late start needs.
+        # An array would be cut to single precision, which a late start uses up.
         "times": frames.times[chosen].tolist(),
         "poster": int(np.abs(chosen - film.poster).argmin()),
         "timeUnit": time_unit,
@@ -76,6 +76,7 @@ def player(
         ).astype(np.int16),
         "failedColour": FAILED,
         "marked": np.searchsorted(nodes, marked),
+        "named": np.searchsorted(nodes, named_nodes(network, marked)),
         "capacity": None if capacity is None else capacity[nodes],
         "details": [[str(name), _column(values)] for name, values in details.items()],
         "stills": [_still(name, details[name].to_numpy(dtype=float)) for name in stills],

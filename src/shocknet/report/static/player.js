@@ -20,7 +20,7 @@
       // The controls belong right under the picture, and the legend under them.
       map.view.after(part("bar"));
       part("map").querySelector(".map-legend").append(part("key"));
-      map.label(data.marked, 8);
+      map.label(data.named);
       map.focus([...data.marked, ...data.upstream, ...data.downstream], 36);
       map.showScale(data.scale);
       this.ready = shocknet.Film.unpack(data).then((film) => this.#start(film));

@@ -16,9 +16,8 @@ class Settings:
 
     Attributes:
         flux: Heights and capacities are fluxes, such as a river's discharge, and not loads.
-        wave_speed: How fast the front of the highest source advances along an empty edge, in
-            the network's unit of length per unit of time. By default 1.
-        time_unit: The unit of time of the wave speed, and so of all times.
+        wave_speed: Of the highest source's front on an empty edge, in the network's lengths.
+        time_unit: What the wave speed is per, and so the unit of all times.
         threshold: The height at which the surge has arrived. By default 1% of the highest source.
         capacity: The capacity of every node that has none of its own.
         until: The time at which to stop. By default when the surge has passed.
