@@ -1,11 +1,11 @@
 import networkx as nx
 import numpy as np
 import pytest
+from examples import tangle, worked_example
 from hypothesis import given
 from hypothesis import strategies as st
 
 import shocknet as sn
-from examples import tangle, worked_example
 from shocknet.model.mesh import build_mesh
 from shocknet.model.orientation import Orientation, orient
 from shocknet.model.streams import realization_key, seed_key

@@ -16,7 +16,7 @@ from shocknet.model.parameters import Precision
 from shocknet.model.steady import plan_burn_in
 from shocknet.model.streams import realization_key, seed_key
 from shocknet.predictors.basin import basin_sum
-from shocknet.predictors.flow import estimate, steady_cell_load
+from shocknet.predictors.flow import estimate, steady_cell_load, trial
 
 CELL_STEPS_PER_BLOCK = 5 * 10**9
 """Half a second or so of simulation."""
@@ -130,7 +130,9 @@ class SimulationJob(MeshJob):
 
     def _add_estimates(self, tally: Tally, first: int, simulated: int) -> None:
         key, size = seed_key(self.seed, COMPARISON_FAMILY), estimated_block_size(self.mesh)
-        end = first + simulated * ESTIMATES_PER_SIMULATION
+        # Large loops make an estimate dear, and it must not slow the simulation.
+        dearness = 1 + trial(self.mesh).loop_visits / (4 * self.mesh.node_count)
+        end = first + simulated * max(round(ESTIMATES_PER_SIMULATION / dearness), 1)
         for start in range(first, end, size):
             loads: Floats = estimate(self.mesh, key, start, min(start + size, end)).mean_load
             sums = tally_loads(self.mesh, start, loads, loads).sums

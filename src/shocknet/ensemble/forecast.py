@@ -18,13 +18,16 @@ from shocknet.errors import ShocknetWarning
 from shocknet.model.mesh import Mesh
 from shocknet.model.parameters import Method, Precision
 from shocknet.model.steady import plan_burn_in
-from shocknet.predictors.flow_range import can_estimate, expected_burn_in
+from shocknet.predictors.flow import trial
+from shocknet.predictors.flow_range import can_estimate
+from shocknet.predictors.terrain import expected_burn_in
 
 LONG_SECONDS = 300
 
 # One core's rates, which fall as the state outgrows each cache.
 CELLS, CELL_STEPS_PER_SECOND = (3e4, 3e5, 3e6, 3e7), (12e9, 9e9, 5e9, 2e9)
-ELEMENTS, ELEMENTS_PER_SECOND = (3e3, 3e4, 3e5, 3e6), (40e6, 35e6, 25e6, 12e6)
+ELEMENTS, ELEMENTS_PER_SECOND = (3e3, 3e4, 3e5, 3e6), (30e6, 30e6, 25e6, 15e6)
+LOOP_VISITS_PER_SECOND = 9e6
 
 # Bytes for each node and for each edge.
 RESULT_BYTES = (400, 100)
@@ -78,6 +81,8 @@ def expected_seconds(
     if method == "estimate":
         elements = mesh.node_count + len(mesh.cells)
         each = elements / _rate(elements, ELEMENTS, ELEMENTS_PER_SECOND)
+        if mesh.one_way.any():
+            each += trial(mesh).loop_visits / LOOP_VISITS_PER_SECOND
     else:
         model = mesh.model
         steps = (expected_burn_in(model) + model.window) * model.hold_steps

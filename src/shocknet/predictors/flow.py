@@ -16,8 +16,18 @@ from shocknet.predictors.routes import Routes, empty_routes, fill_routes, find_r
 from shocknet.predictors.sweep import settle
 from shocknet.predictors.terrain import RATE_TOLERANCE, Terrain, survey
 
-TRIAL_NODES = 5000
-"""The first guess at the share of low sinks comes from orientations with this many nodes in all."""
+TRIAL_NODES, MOST_TRIALS = 5000, 8
+"""A trial takes orientations until they have this many nodes in all."""
+
+
+class Trial(NamedTuple):
+    """What a few orientations show of a mesh."""
+
+    terrain: Terrain
+    loop_visits: float
+    """For one realization. Each costs about as much as two nodes outside a loop."""
+    filling: float
+    """The share of the injected mass that still goes to fill edges."""
 
 
 class Estimates(NamedTuple):
@@ -42,7 +52,7 @@ def estimate(
     The rate of perturbations is found to within `tolerance`. To tell two nearly equal meshes
     apart, lower it.
     """
-    terrain = _terrain(mesh)._replace(tolerance=float(tolerance))
+    terrain = trial(mesh).terrain._replace(tolerance=float(tolerance))
     count, edges = stop - start, len(mesh.source)
     mean_load = np.empty((count, mesh.node_count))
     flux, masses = np.zeros((2, edges)), np.zeros((3, count))
@@ -72,7 +82,7 @@ def steady_flow(
 
     The orientation has the edges of the mesh. `outlet` replaces the mesh's relief outlets.
     """
-    terrain = _terrain(mesh)
+    terrain = trial(mesh).terrain
     if key is None:
         terrain = terrain._replace(memory=math.inf)
     if outlet is not None:
@@ -92,14 +102,20 @@ def steady_cell_load(mesh: Mesh, key: np.uint64) -> float:
 
 
 @once_per_mesh
-def _terrain(mesh: Mesh) -> Terrain:
+def trial(mesh: Mesh) -> Trial:
     terrain, count = survey(mesh), mesh.node_count
-    if terrain.open_outlets:
-        return terrain
-    flow = empty_flow(count, len(mesh.source))
-    keys = np.arange(min(-(-TRIAL_NODES // count), 8), dtype=np.uint64)
-    shares = [settle(terrain, find_routes(count, orient(mesh, key)), key, flow)[1] for key in keys]
-    return terrain._replace(low_sinks=float(np.mean(shares)))
+    flow, found = empty_flow(count, len(mesh.source)), []
+    for key in np.arange(min(-(-TRIAL_NODES // count), MOST_TRIALS), dtype=np.uint64):
+        routes = find_routes(count, orient(mesh, key))
+        discharged, low_sinks, loop_visits = settle(terrain, routes, key, flow)
+        stores = np.diff(routes.first) == 0
+        stores &= ~mesh.outlet[routes.node[:count]] & (not terrain.open_outlets)
+        loss = np.where(stores, 1 / terrain.sink_gain, terrain.decay)
+        absorbed = discharged + (flow.load[routes.node[:count]] * loss).sum()
+        found.append((low_sinks, loop_visits, absorbed, flow.injected.sum()))
+    low_sinks, loop_visits, absorbed, injected = map(float, np.mean(found, axis=0))
+    filling = 1 - absorbed / injected if injected > 0 else 0.0
+    return Trial(terrain._replace(low_sinks=low_sinks), loop_visits, filling)
 
 
 @compiled
@@ -120,7 +136,7 @@ def _estimate_range(
         key = subkey(ensemble_key, start + row)
         upstream, downstream = orient_edges(source, target, one_way, potential, jitter, key)
         fill_routes(upstream, downstream, routes)
-        discharged, _ = settle(terrain, routes, subkey(key, ESTIMATE_NOISE), flow)
+        discharged = settle(terrain, routes, subkey(key, ESTIMATE_NOISE), flow).discharged
         added = loads = 0.0
         for node in range(len(load)):
             mean_load[row, node] = load[node]

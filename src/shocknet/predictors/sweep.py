@@ -1,6 +1,7 @@
 """The compiled sweep of the flow estimate: every node's steady state, in flow order."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,17 @@ LOOP_TOLERANCE = 1e-4
 MASS, LAST_OUTFLOW = 0, STREAM
 
 
+class Settled(NamedTuple):
+    discharged: float
+    low_sinks: float
+    """The share of closed sinks below 1."""
+    loop_visits: int
+    """The rounds of each loop times its nodes: what the sweep cost beyond O(M)."""
+
+
 @compiled_in_place
-def settle(terrain: Terrain, routes: Routes, key: np.uint64, flow: Flow) -> tuple[float, float]:
-    """Fill `flow`. Returns the mass discharged, and the share of closed sinks below 1.
+def settle(terrain: Terrain, routes: Routes, key: np.uint64, flow: Flow) -> Settled:
+    """Fill `flow`.
 
     How often a node is drawn depends on how many are below 1, so a sweep is repeated if the
     first guess at that was poor.
@@ -32,38 +41,41 @@ def settle(terrain: Terrain, routes: Routes, key: np.uint64, flow: Flow) -> tupl
         place -= 1
         storing += weight[routes.node[place]] * (1 - terrain.outlet[routes.node[place]])
     chance = terrain.concurrent / max(total - storing * (1 - terrain.low_sinks), 1e-9)
+    loop_visits = 0
     for _ in range(MOST_SWEEPS):
-        held, response, low, discharged = _sweep(terrain, routes, flow, (chance, key))
+        held, response, low, discharged, visits = _sweep(terrain, routes, flow, (chance, key))
+        loop_visits += visits
         missing = terrain.concurrent - held
         # With few sources each is held as often as it can be, and nothing responds.
         if abs(missing) <= terrain.tolerance * held or (missing > 0 and response == 0):
             break
         chance *= max(1 + missing / max(response, held / 8), 0.25)
-    return discharged, low / max(storing, TINY)
+    return Settled(discharged, low / max(storing, TINY), loop_visits)
 
 
 @inlined_in_place
 def _sweep(
     terrain: Terrain, routes: Routes, flow: Flow, draws: tuple[float, np.uint64]
-) -> tuple[float, float, float, float]:
-    """Returns the totals of what `settle_batch` does."""
+) -> tuple[float, float, float, float, int]:
+    """Returns the totals of what `settle_batch` does, and the visits to nodes in loops."""
     count = len(routes.end)
     for place in range(count):
         for column in range(STREAM):
             flow.arriving[place, column] = 0.0
     held = response = low = discharged = 0.0
-    start = np.int64(0)
+    start, visits = np.int64(0), 0
     while start < count:
         stop, size, filling = np.int64(routes.end[start]), BATCH, 0.0
         if routes.in_loop[start]:
-            size, filling = 1, _circulate(terrain, routes, flow, draws, start, stop)
+            filling, rounds = _circulate(terrain, routes, flow, draws, start, stop)
+            size, visits = 1, visits + rounds * (stop - start)
         for first in range(start, stop, size):
             places = first, min(first + size, stop)
             sums = settle_batch(terrain, routes, flow, draws, places, filling, count)
             held, response = held + sums[0], response + sums[1]
             low, discharged = low + sums[2], discharged + sums[3]
         start = stop
-    return held, response, low, discharged
+    return held, response, low, discharged, visits
 
 
 @inlined_in_place
@@ -74,8 +86,8 @@ def _circulate(
     draws: tuple[float, np.uint64],
     start: int,
     stop: int,
-) -> float:
-    """Find what goes round a loop. Returns the rate at which the mass in it is still growing.
+) -> tuple[float, int]:
+    """Find what goes round a loop. Returns the rate at which its mass still grows, and the rounds.
 
     Gauss–Seidel rounds find how the flow is shared out. They would take as many rounds to find
     its size as a pulse makes before it leaves, so each round is scaled to the loop's mass budget.
@@ -87,7 +99,7 @@ def _circulate(
         entering[place, LAST_OUTFLOW] = 0.0
         for column in range(STREAM):
             entering[place, column] = arriving[place, column]
-    for _ in range(MOST_LOOP_ROUNDS):
+    for rounds in range(1, MOST_LOOP_ROUNDS + 1):
         surplus, exit_flow, displaced, loads, stored = inflow, 0.0, 0.0, 0.0, 0.0
         returning = change = passing = 0.0
         for place in range(start, stop):
@@ -117,7 +129,7 @@ def _circulate(
         # How the budget responds to the log of the flow, which loads follow as a square root.
         slope = exit_flow + displaced + dissipated / 2
         if change <= LOOP_TOLERANCE * passing and abs(surplus) <= LOOP_TOLERANCE * slope:
-            break
+            return filling, rounds
         scale = max(1 + surplus * max(1 / (slope + TINY) - 1 / (returning + TINY), 0.0), 0.25)
         for place in range(start, stop):
             outside = entering[place, MASS]
@@ -125,4 +137,4 @@ def _circulate(
         # Edges store load and lose none, so a loop can take longer to fill than a run lasts.
         relaxation = (2 * (exit_flow + displaced) + terrain.decay * loads) / (stored + TINY) + TINY
         filling = relaxation / math.expm1(relaxation * terrain.age)
-    return filling
+    return filling, MOST_LOOP_ROUNDS

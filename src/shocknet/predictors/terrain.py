@@ -8,11 +8,14 @@ from scipy.special import exprel, ndtri
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.model.mesh import Mesh
-from shocknet.predictors.flow_range import expected_burn_in
+from shocknet.model.parameters import Model
+from shocknet.model.steady import plan_burn_in
 
 NORMAL_QUANTILES = 4096
 DELAY_STEPS = 1024
 RATE_TOLERANCE = 0.02
+LEAST_SETTLE = 3.0
+"""The steady-state test alone ends burn-in after about this many times 1/dissipation."""
 
 
 class Terrain(NamedTuple):
@@ -42,6 +45,13 @@ class Terrain(NamedTuple):
     """A first guess at the share of closed sinks with a load below 1."""
     tolerance: float = RATE_TOLERANCE
     """How closely the held nodes must add up to `concurrent`."""
+
+
+def expected_burn_in(model: Model) -> float:
+    """In intervals."""
+    if model.burn_in is not None:
+        return model.burn_in
+    return max(plan_burn_in(model).least, LEAST_SETTLE / model.dissipation)
 
 
 def survey(mesh: Mesh) -> Terrain:
