@@ -1,0 +1,128 @@
+"""Time and memory from a thousand nodes to a million, on scale-free networks. Needs Linux.
+
+    python benchmarks/scale.py [growth] [simulation] [basins] [million]
+
+Each measurement has a process of its own, so that its peak memory is its own. Times are CPU
+times unless called wall-clock.
+"""
+
+import multiprocessing
+import re
+import sys
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+import shocknet as sn
+from shocknet.engine.realization import realize
+from shocknet.ensemble import forecast
+from shocknet.ensemble.assessment import estimated_block_size
+from shocknet.model.mesh import build_mesh
+from shocknet.model.streams import seed_key
+from shocknet.predictors.flow import estimate
+
+MILLION = 1_000_000
+
+
+def megabytes(field):
+    status = Path("/proc/self/status").read_text()
+    return int(re.search(rf"{field}:\s*(\d+)", status)[1]) * 1024 / 1e6
+
+
+def measure(function, *arguments, **options):
+    """Its result, its CPU time, and the megabytes that it adds at its peak."""
+    Path("/proc/self/clear_refs").write_text("5")  # resets this process's peak
+    before, started = megabytes("VmRSS"), time.process_time()
+    result = function(*arguments, **options)
+    return result, time.process_time() - started, megabytes("VmHWM") - before
+
+
+def warm_up(*methods):
+    for method in methods:
+        sn.assess(sn.read("scale-free:nodes=50"), realizations=1, method=method)
+
+
+def growth(nodes):
+    """A short fixed burn-in stands for the default, as the time of a step is what grows."""
+    warm_up("simulate")
+    network, key = sn.read(f"scale-free:nodes={nodes}"), seed_key(0)
+    intervals = max(min(60 * MILLION // nodes, 6000), 150)
+    short = build_mesh(network, sn.Model(burn_in=intervals * 5 // 6, window=intervals // 6))
+    _, seconds, simulated_memory = measure(realize, short, key, "float32")
+    simulated = seconds * 6000 / intervals
+    mesh = build_mesh(network, None)
+    estimated_memory, size = measure(estimate, mesh, key, 0, 1)[2], estimated_block_size(mesh)
+    estimated = min(measure(estimate, mesh, key, 0, size)[1] for _ in range(2)) / size
+    cells, elements = mesh.cells.sum() + nodes, nodes + network.edge_count
+    print(
+        f"{nodes:>9,} nodes: simulation {simulated:7.3f} s, {simulated_memory:4.0f} MB, "
+        f"{simulated / 24_000 / cells * 1e9:.3f} ns a cell and step; "
+        f"estimate {estimated * 1e3:7.2f} ms, {estimated_memory:4.0f} MB, "
+        f"{estimated / elements * 1e9:.0f} ns a node or edge"
+    )
+
+
+def simulation():
+    warm_up("simulate")
+    network = sn.read("scale-free:nodes=100000")
+    result, seconds, _ = measure(sn.assess, network, realizations=1)
+    found, mesh = result.run["diagnostics"], build_mesh(network, None)
+    print(
+        f"One simulation of 100,000 nodes, largest degree {network.degree.max():,}: "
+        f"{seconds:.0f} s (forecast {forecast.expected_seconds(mesh, 1):.0f} s), "
+        f"{megabytes('VmHWM'):.0f} MB in all, {found['step_guard']['most_halvings']} halvings, "
+        f"mass imbalance {found['mass_budget']['largest_imbalance']:.0e}"
+    )
+
+
+def basins():
+    warm_up("estimate")
+    child = np.arange(1, MILLION)
+    parent = (np.random.default_rng(0).random(MILLION - 1) * child).astype(int)
+    cases = {
+        "river in one line": (child - 1, True, 1000),
+        "one-way random tree": (parent, True, 1000),
+        "two-way random tree": (parent, False, 10),
+        "two-way star": (0 * child, False, 10),
+    }
+    for name, (target, one_way, realizations) in cases.items():
+        network = sn.Network.from_edges(child, target, one_way=one_way)
+        seconds = measure(sn.basin_size, network, realizations=realizations)[1]
+        print(f"Basin size, a million nodes, {name}, {realizations} realizations: {seconds:.1f} s")
+
+
+def million():
+    warm_up("estimate")
+    started, cpu_started = time.perf_counter(), time.process_time()
+    network = sn.read(f"scale-free:nodes={MILLION}")
+    result = sn.assess(network, realizations=1000, method="estimate", workers=2)
+    print(
+        f"1000 estimates of a million nodes on 2 workers, with generation: "
+        f"{time.perf_counter() - started:.0f} s wall-clock, "
+        f"{time.process_time() - cpu_started:.0f} s CPU, {megabytes('VmHWM'):,.0f} MB in all; "
+        f"basin size from {result.run['diagnostics']['basin_realizations']} realizations"
+    )
+
+
+def quietly(function, *arguments):
+    warnings.simplefilter("ignore", sn.ShocknetWarning)
+    function(*arguments)
+
+
+def main():
+    parts = {
+        "growth": [(growth, 10**power) for power in range(3, 7)],
+        **{part.__name__: [(part,)] for part in (simulation, basins, million)},
+    }
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
+        for name in sys.argv[1:] or parts:
+            for task in parts[name]:
+                pool.submit(quietly, *task).result()
+
+
+if __name__ == "__main__":
+    main()
