@@ -1,6 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import stats
 
 import shocknet as sn
 
@@ -13,12 +14,18 @@ def test_scale_free_is_simple_with_exact_counts(nodes, edges, seed):
     assert nx.number_of_selfloops(graph) == nx.number_of_isolates(graph) == 0
 
 
-def test_scale_free_has_exponent_two_and_a_half_and_no_degree_correlation():
+def test_scale_free_has_exponent_two_and_a_half():
     network = sn.scale_free(50_000)
     tail = network.degree[network.degree >= 10]
     exponent = 1 + 1 / np.log(tail / 9.5).mean()
     assert exponent == pytest.approx(2.5, abs=3 * 1.5 / np.sqrt(len(tail)))
-    assert abs(nx.degree_pearson_correlation_coefficient(network.to_networkx())) < 0.02
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_scale_free_has_no_degree_correlation_and_does_not_fall_apart(seed):
+    graph = sn.scale_free(seed=seed).to_networkx()
+    assert abs(stats.spearmanr(list(nx.node_degree_xy(graph))).statistic) <= 0.01
+    assert max(map(len, nx.connected_components(graph))) > 0.8 * len(graph)
 
 
 def test_watts_strogatz_rewires_one_edge_in_a_hundred():

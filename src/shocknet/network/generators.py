@@ -96,15 +96,21 @@ def _make_simple(ends: Integers, nodes: int, random: np.random.Generator) -> boo
 def _remove_degree_correlations(
     ends: Integers, degree: Integers, random: np.random.Generator
 ) -> None:
-    """Make the swaps that bring the assortativity closer to 0, which keeps every degree."""
+    """Make the swaps that bring the degrees' rank correlation closer to 0. Degrees stay.
+
+    Pearson's would not do: a hub has to have small neighbours, and making up for that pairs the
+    other small nodes off into islands.
+    """
     edges = ends.shape[1]
-    mean, variance = degree[ends].mean(), degree[ends].var()
+    ends_by_degree = np.bincount(degree, weights=degree)
+    rank = ((np.cumsum(ends_by_degree) - ends_by_degree / 2) / (2 * edges) - 0.5)[degree]
+    variance = rank[ends].var()
     for _ in range(30):
-        excess = (degree[ends[0]] * degree[ends[1]]).sum() - edges * mean**2
+        excess = (rank[ends[0]] * rank[ends[1]]).sum()
         if abs(excess) <= NEGLIGIBLE_ASSORTATIVITY * edges * variance:
             return
         one, other = random.permutation(edges)[: edges // 2 * 2].reshape(2, -1)
-        (a, b), (c, d) = degree[ends[:, one]], degree[ends[:, other]]
+        (a, b), (c, d) = rank[ends[:, one]], rank[ends[:, other]]
         gain = np.sign(excess) * (a - c) * (b - d)
         useful = np.flatnonzero((gain > 0) & (gain <= abs(excess)))
         useful = useful[_swappable(ends, one[useful], other[useful], len(degree))]
