@@ -12,7 +12,7 @@ import shocknet as sn
 from shocknet.ensemble import checkpoint
 from shocknet.ensemble.execution import Execution, substage
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*sampling noise")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(sampling noise|edge of its range)")
 FILE = "toy.tally.npz"
 
 

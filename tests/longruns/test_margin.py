@@ -11,6 +11,7 @@ import shocknet as sn
 from shocknet.ensemble.execution import Execution
 from shocknet.ensemble.margin import Margin
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*edge of its range")
 MODEL = replace(QUICK, overload_factor=3)
 
 
