@@ -215,9 +215,7 @@ def test_dask_changes_nothing(run, tmp_path):
 def test_an_outlet_goes_to_the_loop_that_has_no_way_out(run, model):
     """A street feeds a roundabout with no exit, and nothing else comes near its capacity."""
     streets = sn.Network.from_edges(list("abcxyzd"), list("bcxyzxb"), one_way=True)
-    streets = streets.with_nodes(
-        capacity={node: 2 if node in "xyz" else 9 for node in "abcdxyz"}
-    )
+    streets = streets.with_nodes(capacity={node: 2 if node in "xyz" else 9 for node in "abcdxyz"})
     result = run(streets, replace(model, outlets="closed"), action="outlet", budget=1)
     assert result.recommended
     assert result.plan["node"].item() in "xyz"

@@ -76,8 +76,8 @@ def _show(result: "Reinforcement") -> None:
     steps = step_rows(result.plan)
     shown = steps if len(steps) <= STEPS_SHOWN else [*steps[: STEPS_SHOWN - 1], steps[-1]]
     if shown:
-        headers = ("step", "action", "where", "gain so far", "95% interval", "injected")
-        cells = ("step", "action", "where", "gain", "interval", "injected")
+        headers = ("step", "action", "where", "gain", "95% interval", "injected")
+        cells = ("step", "action", "name", "gain", "interval", "injected")
         terminal.show_table(headers, ([row[cell] for cell in cells] for row in shown), headers[1:3])
     headers = ("budget spent", "cost", "after", "gain", "95% interval", "injected")
     cells = ("strategy", "cost", "after", "gain", "interval", "injected")

@@ -22,7 +22,7 @@ def strategy_name(strategy: str) -> str:
 
 
 def step_rows(plan: pd.DataFrame) -> list[dict[str, str]]:
-    rows = []
+    rows, places = [], _places(plan)
     for step, row in plan.to_dict("index").items():
         ids = row["node"] or f"{row['source']} – {row['target']}"
         name = row.get("name", ids)
@@ -30,27 +30,29 @@ def step_rows(plan: pd.DataFrame) -> list[dict[str, str]]:
             {
                 "step": str(step),
                 "action": ACTION_WORDS[row["action"]],
+                "name": name,
                 "where": ids if name == ids else f"{name} ({ids})",
                 "spent": number(row["spent"]),
-                "estimated": number(row["estimated_gain"]),
-                **_gain_cells(row),
+                "estimated": _fixed(row["estimated_gain"], places),
+                **_gain_cells(row, places),
             }
         )
     return rows
 
 
 def comparison_rows(comparison: pd.DataFrame) -> list[dict[str, str]]:
+    places = _places(comparison)
     return [
         {
             "strategy": strategy_name(strategy),
             "cost": number(row["cost"]),
             "before": f"{row['before']:.4g}",
             "after": f"{row['after']:.4g}",
-            "equal_injection": number(row["gain_at_equal_injection"]),
+            "equal_injection": _fixed(row["gain_at_equal_injection"], places),
             "lead": ""
             if strategy == "plan"
-            else f"{number(row['plan_lead'])} ({_interval(row, 'plan_lead')})",
-            **_gain_cells(row),
+            else f"{_fixed(row['plan_lead'], places)} ({_interval(row, 'plan_lead', places)})",
+            **_gain_cells(row, places),
         }
         for strategy, row in comparison.to_dict("index").items()
     ]
@@ -67,20 +69,30 @@ def node_rows(nodes: pd.DataFrame) -> list[dict[str, str]]:
     ]
 
 
-def signed_percent(change: float) -> str:
+def _signed_percent(change: float) -> str:
     if not math.isfinite(change):
         return UNDEFINED
     return f"{change:+.2%}" if change else "0%"
 
 
-def _gain_cells(row: Mapping[str, Any]) -> dict[str, str]:
+def _places(table: pd.DataFrame) -> int:
+    """The decimals for all of a table's gains: three digits of the largest."""
+    largest = table[["gain", "gain_low", "gain_high"]].abs().max().max()
+    return max(2 - math.floor(math.log10(largest)), 0) if largest > 0 else 0
+
+
+def _fixed(value: float, places: int) -> str:
+    return f"{value:z.{places}f}" if math.isfinite(value) else UNDEFINED
+
+
+def _gain_cells(row: Mapping[str, Any], places: int) -> dict[str, str]:
     return {
-        "gain": number(row["gain"]),
-        "interval": _interval(row, "gain"),
-        "injected": signed_percent(row["injected_change"]),
+        "gain": _fixed(row["gain"], places),
+        "interval": _interval(row, "gain", places),
+        "injected": _signed_percent(row["injected_change"]),
     }
 
 
-def _interval(row: Mapping[str, Any], name: str) -> str:
-    low, high = row[f"{name}_low"], row[f"{name}_high"]
-    return f"{number(low)} to {number(high)}" if math.isfinite(low) else UNDEFINED
+def _interval(row: Mapping[str, Any], name: str, places: int) -> str:
+    low, high = (_fixed(row[f"{name}_{end}"], places) for end in ("low", "high"))
+    return UNDEFINED if low == UNDEFINED else f"{low} to {high}"

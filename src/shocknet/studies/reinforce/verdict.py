@@ -110,7 +110,7 @@ def plan_notes(problem: Problem, plan: Plan, verified: pd.Series, tally: Tally) 
         found.append(
             f"Under the plan the surges inject {-verified['injected_change']:.1%} less. With its "
             "loads scaled up by as much, the gain would be "
-            f"{verified['gain_at_equal_injection']:.3g}."
+            f"{verified['gain_at_equal_injection']:.3g} instead of {verified['gain']:.3g}."
         )
     if halved := int(tally.sums["halved"]):
         found.append(
