@@ -1,8 +1,11 @@
 """Users' candidates, costs and settings."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
+from examples import tangle
 
 import shocknet as sn
 from shocknet.model.mesh import build_mesh
@@ -119,3 +122,29 @@ def test_a_plan_can_be_given_back_as_candidates(run, tmp_path):
         ]
         assert places[0] == places[1]
         assert len(places[0]) == 3
+
+
+ODD = {
+    "two nodes": (sn.Network.from_edges(["a"], ["b"]), {}),
+    "zero lengths": (sn.Network.from_edges(list("abc"), list("bcd"), 0), {}),
+    "no dissipation": (tangle(1), {"dissipation": 0}),
+    "free steps": (tangle(2).with_nodes(cost={0: 0, 1: 0, 5: 1.5}), {}),
+    "extreme capacities": (tangle(3).with_nodes(capacity={0: 0, 1: np.inf, 4: 0.01}), {}),
+    "potentials": (KITE.with_nodes(potential={"a": 4, "b": 3, "c": 2, "d": 1}), {"jitter": 1}),
+    "one place": (KITE.with_nodes(x=1.0, y=1.0, source_weight={"a": 1}), {"outlets": "open"}),
+}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("case", ODD)
+def test_an_odd_network_gives_a_sound_result(run, model, case, tmp_path):
+    network, parameters = ODD[case]
+    result = run(network, replace(model, **parameters), realizations=3, search_realizations=20)
+    result.save(tmp_path)
+    assert np.isfinite(result.comparison.drop(columns=result.comparison.filter(like="lead"))).all(
+        axis=None
+    )
+    assert (result.comparison["cost"] <= 2).all()
+    assert result.changed.component_count <= network.component_count
+    written = sn.read(tmp_path / "network", keep_parallel=True)
+    assert written.fingerprint == result.changed.fingerprint
