@@ -9,10 +9,19 @@ from cyclopts import App, CycloptsError
 
 from shocknet._version import __version__
 from shocknet.cli import terminal
+from shocknet.cli.assess import assess
+from shocknet.cli.cascade import cascade
+from shocknet.cli.inspect import inspect
 from shocknet.cli.interrupt import INTERRUPTED, exit_with
+from shocknet.cli.reinforce import reinforce
+from shocknet.cli.report import report
+from shocknet.cli.reproduce import reproduce
+from shocknet.cli.surge import surge
+from shocknet.cli.sweep import sweep
 from shocknet.errors import ShocknetError, ShocknetWarning
 
 BAD_INPUT = 2
+COMMANDS = (assess, inspect, report, surge, cascade, reinforce, sweep, reproduce)
 
 app = App(
     name="shocknet",
@@ -23,8 +32,8 @@ app = App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-for name in ("assess", "inspect", "report", "surge", "cascade", "reinforce", "sweep", "reproduce"):
-    app.command(f"shocknet.cli.{name}:{name}", name=name)
+for place, command in enumerate(COMMANDS):
+    app.command(command, sort_key=place)
 
 
 def run(arguments: Sequence[str]) -> int:
