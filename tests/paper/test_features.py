@@ -77,7 +77,7 @@ def test_the_collapse_finds_the_exponents_that_made_the_curves():
         rows.append(counts_of(np.concatenate([loads, np.zeros(10**6 - loaded)])))
     fit = fit_collapse(sizes, np.array(rows))
     assert (fit.alpha, fit.beta) == pytest.approx((0.3, 0.62), abs=0.03)
-    assert fit.scatter < fit.scatter_before / 5
+    assert fit.scatter < 0.03
 
 
 def test_features_of_no_load_at_all_are_undefined():

@@ -12,8 +12,10 @@ from scipy import stats
 
 import shocknet as sn
 from shocknet.api import batches
+from shocknet.api.reproduce import default_grid
 from shocknet.cli.main import run
 from shocknet.studies.paper import vulnerability
+from shocknet.studies.paper.caveats import notes
 from shocknet.studies.paper.measurements import PREDICTORS
 from shocknet.studies.paper.plan import PAPER_MODEL, Batch
 from shocknet.studies.paper.tables import FIGURES
@@ -130,9 +132,9 @@ def test_the_projection_to_5000_realizations_matches_a_run_of_that_many(result):
 
 
 def test_what_is_not_as_in_the_paper_is_said(result):
-    notes = " ".join(result.notes)
+    said = " ".join(result.notes)
     for words in ("is a stand-in", "has no capacity", "tiny scale only shows"):
-        assert words in notes
+        assert words in said
 
 
 def test_the_page_holds_every_figure_and_ends_in_the_claims(out, result, command, open_page):
@@ -180,19 +182,14 @@ def test_the_paper_scale_states_its_time_before_it_runs(monkeypatch):
         sn.reproduce(sn.scale_free(), "paper", workers=1)
 
 
-def test_the_default_grid_is_pegase_and_named_as_a_stand_in(monkeypatch):
+def test_the_default_grid_is_pegase_and_named_as_a_stand_in():
     pytest.importorskip("pandapower")
-    from shocknet.api.reproduce import default_grid
-    from shocknet.studies.paper.caveats import notes
-
     grid = default_grid()
     assert grid.node_count == 1354
     assert notes("paper", grid, [])[0].startswith("PEGASE 1354 is a stand-in")
 
 
 def test_the_papers_grid_is_no_stand_in(ucte):
-    from shocknet.studies.paper.caveats import notes
-
     assert notes("paper", ucte, []) == []
 
 

@@ -133,6 +133,12 @@ def test_a_saved_sweep_loads_and_its_page_keeps_names_as_text(result, tmp_path, 
     assert page.inner_text(".lead").startswith(f"{staying} of the top 10 ")
 
 
+def test_a_sweep_goes_to_networkx_and_to_a_notebook(result):
+    top = result.nodes.index[0]
+    assert result.to_networkx().nodes[top]["worst_rank"] == result.nodes.loc[top, "worst_rank"]
+    assert "&lt;img src=x" in result._repr_html_()
+
+
 def test_the_command_extends_a_run_and_can_be_repeated(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     command = shlex.split("sweep scale-free:nodes=80 --dissipation 0.01 --dissipations 0.02")

@@ -15,7 +15,7 @@ from shocknet.studies.paper.plan import Batch, Plan
 
 NODE_GROUPS = 10
 """A large network is run once, so the scatter between parts of it gives the uncertainty."""
-PROGRESS_STAGE, PROGRESS_STEPS = "thousandths of all studies", 1000
+PROGRESS_STAGE, PROGRESS_STEPS = "all studies, in equal parts", 100_000
 
 
 def expected_times(plan: Plan, grid: Network, workers: int | None) -> dict[Batch, float]:

@@ -9,6 +9,7 @@ from typing import Unpack
 import pandas as pd
 
 from shocknet.api.assess import assess
+from shocknet.api.exports import Exports
 from shocknet.api.provenance import record_run, repeat_command
 from shocknet.api.repeated import one_connection, state_time, without_repeated_warnings
 from shocknet.api.result import Result
@@ -25,7 +26,7 @@ from shocknet.studies.settings import Setting
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Result):
+class Sweep(Result, Exports):
     """The result of `sweep`. The reference is the setting of the model that was given."""
 
     nodes: pd.DataFrame
@@ -44,6 +45,12 @@ class Sweep(Result):
         write_sweep(
             folder, self.network, self.run, self.nodes, self.settings, repeat_command(self.run)
         )
+
+    def _repr_html_(self) -> str:
+        from shocknet.report.notebook import notebook_summary
+
+        shares = ["vulnerability", "least_vulnerability", "most_vulnerability"]
+        return notebook_summary(repr(self)[1:-1], self.nodes, self.notes, shares=shares)
 
     def __repr__(self) -> str:
         return (

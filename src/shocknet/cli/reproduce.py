@@ -25,19 +25,17 @@ def reproduce(
     """Run the studies of Mones et al. (2014), draw their figures and judge their claims.
 
     Args:
-        grid: A file, a folder or pandapower:NAME. By default PEGASE 1354, a stand-in for the
-            paper's grid.
-        scale: quick takes about 10 minutes on two cores. paper has the paper's counts, and takes
-            days. tiny only shows that everything runs.
+        grid: A file, a folder or pandapower:NAME. By default PEGASE 1354, as a stand-in.
+        scale: quick takes minutes, paper has the paper's counts and takes days, tiny is for tests.
         grid_realizations: Realizations of the grid, in place of the scale's own number.
     """
     from shocknet.api.reproduce import default_grid
 
     given = reading.given()
     net = default_grid() if grid is None and not given else sn.read(grid or DEFAULT_GRID, **given)
-    with terminal.run_options(running, out, sn.Reproduction, net, overwrite=overwrite) as running_:
+    with terminal.run_options(running, out, sn.Reproduction, net, overwrite=overwrite) as keywords:
         result = sn.reproduce(
-            net, scale, grid_realizations=grid_realizations, seed=seed, **running_
+            net, scale, grid_realizations=grid_realizations, seed=seed, **keywords
         )
         result.save(out, overwrite=True)
     _show_claims(result)
@@ -47,16 +45,12 @@ def reproduce(
 def _show_claims(result: "Reproduction") -> None:
     from shocknet.studies.paper.verdicts import tally_in_words, written
 
-    rows = [
-        (
-            row["network"],
-            row["claim"],
-            row["rule"],
-            written(row["value"], row["unit"]),
-            row["verdict"],
-        )
-        for row in result.claims.to_dict("records")
-    ]
-    headers = ("network", "claim", "rule", "measured", "verdict")
+    rows = []
+    for key, row in result.claims.to_dict("index").items():
+        measured = written(row["value"], row["unit"])
+        if "correlation" in key:
+            measured += f"\nsplit-half {written(row['split_half'], 'number', 2)}"
+        rows.append((f"{row['network']}: {row['claim']}", measured, row["verdict"]))
+    headers = ("claim", "measured", "verdict")
     terminal.show_table(headers, rows, left=headers)
     terminal.out.print(tally_in_words(result.claims["verdict"]), soft_wrap=True)

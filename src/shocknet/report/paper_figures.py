@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from shocknet.report.colours import BLUE, GREEN, INK, MUTED, ORANGE, colour_map
 from shocknet.report.wording import two_places
@@ -54,17 +54,21 @@ def finite_size(table: pd.DataFrame, collapse: pd.DataFrame, sizes: pd.DataFrame
         fits = sizes[sizes["network"] == family].to_dict("records")
         for (nodes, curve), colour, fit in zip(curves, colours, fits, strict=True):
             style = {"color": colour, "marker": STYLES[family]["marker"], "ms": 2.5, "lw": 0.8}
-            shown, fitted = _shown(curve), _with_gaps(curve[curve["fitted"]])
+            shown, fitted = _shown(curve), _with_gaps(curve[curve["in_power_laws"]])
+            collapsed = curve[curve["in_collapse"]]
             axes[0].plot(_centres(shown), shown["share"], label=f"N = {nodes:,}", **style)
-            axes[1].plot(fitted["scaled_load"], fitted["scaled_share"], **style)
+            axes[1].plot(
+                fitted["scaled_load"], fitted["scaled_share"], color=colour, lw=0.6, alpha=0.5
+            )
+            axes[1].plot(collapsed["scaled_load"], collapsed["scaled_share"], **style)
             axes[2].plot(_centres(fitted), fitted["density"], **style | {"lw": 0})
-            if len(fitted):
+            if family == SCALE_FREE and len(fitted):
                 axes[2].plot(*_two_power_laws(_centres(fitted), fit), color=colour, lw=0.9)
         exponents = collapse.set_index("network").loc[family]
         _load_axes(axes[0], SHARE, TITLES[family])
-        axes[0].legend(frameon=False, fontsize="small")
+        axes[0].legend(frameon=False, fontsize="small", loc="lower left")
         _log_axes(axes[1], "$N^β$ ρ/ρ₀", "$N^α$ P", f"collapse: {_exponents(exponents)}")
-        _load_axes(axes[2], "probability density", "fits of two power laws")
+        _load_axes(axes[2], "probability density", "two power laws" * (family == SCALE_FREE))
     return figure
 
 
@@ -84,7 +88,8 @@ def vulnerability_distributions(table: pd.DataFrame) -> Figure:
             ax.plot(alike["low"], alike["share_if_all_alike"] / width, color=style["color"], lw=0.9)
         ax.set(xlabel="vulnerability", ylabel="probability density", yscale="log")
         ax.set_title(f"model networks of {size:,} nodes", fontsize="medium")
-        ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
         ax.spines[["top", "right"]].set_visible(False)
         ax.legend(
             frameon=False,

@@ -44,9 +44,12 @@ def class_maps(grid: Network, table: pd.DataFrame) -> Figure:
         "basin_size": (number(GREEN_BASIN_BELOW), number(RED_BASIN_ABOVE)),
     }
     for ax, (column, (low, high)) in zip(figure.subplots(1, 2), limits.items(), strict=True):
-        values, classes = table[column].fillna(0).to_numpy(), table[f"{column}_class"]
+        values, classes = (
+            table[column].fillna(table[column].min()).fillna(0).to_numpy(),
+            table[f"{column}_class"],
+        )
         colours = classes.map(CLASSES).fillna(EDGE).to_numpy()
-        _draw(ax, grid, _areas(values, values.max()) / 2 + LEAST_AREA, colours)
+        _draw(ax, grid, _areas(values - values.min(), np.ptp(values)) / 1.5 + LEAST_AREA, colours)
         ranges = (f"below {low}", f"{low} to {high}", f"above {high}")
         keys = [
             _key(f"{words}: {percent((classes.dropna() == name).mean())} of nodes", colour, 40)

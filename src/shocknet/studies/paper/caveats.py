@@ -39,6 +39,6 @@ def notes(scale: str, grid: Network, unused_columns: list[str]) -> list[str]:
     if scale == "quick":
         found.append(
             "The quick scale has far fewer networks and realizations than the paper. Sampling "
-            "noise lowers its correlations and widens its vulnerability distributions."
+            "noise shifts its correlations and widens its vulnerability distributions."
         )
     return found

@@ -247,4 +247,6 @@ def sweep_table(data: Measurements) -> pd.DataFrame:
 
 def _judge(claim: Claim, data: Measurements) -> dict[str, float | str]:
     measured = claim.measure(data)
+    if claim.unit == "share":
+        measured = measured.within(-1, 1)
     return {**measured._asdict(), "verdict": claim.rule.verdict(measured)}

@@ -1,4 +1,7 @@
-"""The data collapse: the exponents for which N^α P is one function of ρ N^β at every size N."""
+"""The data collapse: the exponents for which N^α P is one function of ρ N^β at every size N.
+
+It is fitted to the upper peak, the nodes that store load. The lower one scales differently.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from shocknet._arrays import Floats
-from shocknet.studies.paper.distributions import POSITIONS, fitted_bins, shares
+from shocknet.studies.paper.distributions import POSITIONS, shares, upper_peak_bins
 from shocknet.studies.paper.uncertainty import Sums
 
 TRIED_BETAS = np.linspace(-1, 2, 61)
@@ -25,17 +28,18 @@ class Collapse(NamedTuple):
     beta: float
     scatter: float
     """The root mean square distance between the rescaled curves, in decades."""
-    scatter_before: float
 
 
 def fit_collapse(sizes: Sequence[int], counts: Sums) -> Collapse:
     """`counts` has a row for each size. P is the share of loads in a logarithmic bin."""
     curves = [
-        _curve(size, row) for size, row in zip(sizes, counts, strict=True) if fitted_bins(row).any()
+        (math.log10(size), POSITIONS[used], np.log10(shares(row)[used]))
+        for size, row in zip(sizes, counts, strict=True)
+        if (used := upper_peak_bins(row)).any()
     ]
     scatters = [_best_alpha(curves, beta)[1] for beta in TRIED_BETAS]
     if len(curves) < 2 or not np.isfinite(scatters).any():
-        return Collapse(*[math.nan] * 4)
+        return Collapse(*[math.nan] * 3)
     # The scatter has local minima, so a search starts from the best of a coarse scan.
     start, step = TRIED_BETAS[np.argmin(scatters)], TRIED_BETAS[1] - TRIED_BETAS[0]
     refined = minimize_scalar(
@@ -45,17 +49,7 @@ def fit_collapse(sizes: Sequence[int], counts: Sums) -> Collapse:
     ).x
     beta = min(start, refined, key=lambda beta: _best_alpha(curves, beta)[1])
     alpha, scatter = _best_alpha(curves, beta)
-    unscaled = _gaps(curves, 0)
-    before = math.nan if unscaled is None else math.sqrt((unscaled[0] ** 2).mean())
-    return Collapse(alpha, float(beta), scatter, before)
-
-
-def _curve(size: int, counts: Sums) -> Curve:
-    """An empty bin is NaN, so that no line is drawn across it."""
-    used = fitted_bins(counts)
-    first, last = np.flatnonzero(used)[[0, -1]]
-    heights = np.log10(np.where(used, shares(counts), np.nan))
-    return math.log10(size), POSITIONS[first : last + 1], heights[first : last + 1]
+    return Collapse(alpha, float(beta), scatter)
 
 
 def _best_alpha(curves: list[Curve], beta: float) -> tuple[float, float]:
@@ -77,9 +71,6 @@ def _gaps(curves: list[Curve], beta: float) -> tuple[Floats, Floats] | None:
         if end - start <= LEAST_OVERLAP * min(np.ptp(x), np.ptp(moved)):
             return None
         shared = np.linspace(start, end, 50)
-        gap = np.interp(shared, moved, other_y) - np.interp(shared, x, y)
-        if np.isnan(gap).all():
-            return None
-        gaps.append(gap[~np.isnan(gap)])
-        size_gaps.append(np.full(len(gaps[-1]), other_size - size))
+        gaps.append(np.interp(shared, moved, other_y) - np.interp(shared, x, y))
+        size_gaps.append(np.full(len(shared), other_size - size))
     return (np.concatenate(gaps), np.concatenate(size_gaps)) if gaps else None

@@ -74,7 +74,7 @@ def dip(counts: Sums) -> Dip:
 
     Largest by area, or a gap in a sparse tail or a notch in one peak would win.
     """
-    smooth = np.convolve(shares(counts), np.ones(3) / 3, mode="same")
+    smooth = _smooth_shares(counts)
     lower_peak = np.minimum(
         np.maximum.accumulate(smooth), np.maximum.accumulate(smooth[::-1])[::-1]
     )
@@ -94,6 +94,14 @@ def fitted_bins(counts: Sums) -> Flags:
     return (POSITIONS > LEAST_FITTED) & (end > POSITIONS) & (counts[BOUNDED] > 0)
 
 
+def upper_peak_bins(counts: Sums) -> Flags:
+    """The fitted bins from where the peak above the dip has risen to half of its height."""
+    # Without a dip the comparison is false everywhere, and the highest peak is taken.
+    smooth = np.where(dip(counts).position > POSITIONS, 0, _smooth_shares(counts))
+    start = POSITIONS[np.argmax(smooth >= smooth.max() / 2)]
+    return fitted_bins(counts) & (start <= POSITIONS)
+
+
 def two_power_laws(counts: Sums) -> TwoPowerLaws:
     """The least-squares fit of two joined lines to the density, on logarithmic axes."""
     used = fitted_bins(counts)
@@ -108,6 +116,10 @@ def two_power_laws(counts: Sums) -> TwoPowerLaws:
             misfit = math.sqrt(((terms @ best - y) ** 2).mean())
             fits.append(TwoPowerLaws(crossing, lower, upper, misfit, height))
     return min(fits, key=lambda fit: fit.misfit, default=TwoPowerLaws(*[math.nan] * 5))
+
+
+def _smooth_shares(counts: Sums) -> Floats:
+    return np.convolve(shares(counts), np.ones(3) / 3, mode="same")
 
 
 def _noise(count: float) -> float:

@@ -69,10 +69,9 @@ def _collapse(data: Measurements) -> pd.DataFrame:
     rows = []
     for family in MODEL_FAMILIES:
         fit = partial(fit_collapse, data.sizes("sizes", family))
-        alpha, beta, scatter, before = jackknife_each(fit, data.loads_by_size(family))
+        alpha, beta, scatter = jackknife_each(fit, data.loads_by_size(family))
         exponents = _with_interval("alpha", alpha) | _with_interval("beta", beta)
-        scatters = {"scatter": scatter.value, "scatter_before": before.value}
-        rows.append({"network": family, **exponents, **scatters})
+        rows.append({"network": family, **exponents, "scatter": scatter.value})
     return pd.DataFrame(rows)
 
 
@@ -85,7 +84,8 @@ def _finite_size(data: Measurements, exponents: pd.DataFrame) -> pd.DataFrame:
             table = _distribution(batches, network=family, nodes=nodes)
             tables.append(
                 table.assign(
-                    fitted=load.fitted_bins(batches.sum(axis=0))[table.index],
+                    in_power_laws=load.fitted_bins(batches.sum(axis=0))[table.index],
+                    in_collapse=load.upper_peak_bins(batches.sum(axis=0))[table.index],
                     scaled_load=np.sqrt(table["low"] * table["high"]) * nodes**beta,
                     scaled_share=table["share"] * nodes**alpha,
                 )
