@@ -73,7 +73,7 @@ def test_the_page_opens_with_the_answer_and_plays_the_events(result, open_page, 
     page = open_page(tmp_path / "report.html", phone=phone)
     page.evaluate("shocknet.player.ready")
     size, top = result.run["summary"]["mean_size"]["value"], result.nodes["name"].iloc[1]
-    expect(page.locator(".lead")).to_contain_text(f"the failure of {MARKUP} 0 ")
+    expect(page.locator(".lead")).to_contain_text(f"the failure of node {MARKUP} 0 ")
     expect(page.locator("#answer")).to_contain_text(f"{size:.3g} of 80 nodes fail")
     expect(page.locator(".lead strong")).to_have_text(top)
     expect(page.locator("#events tbody tr")).to_have_count(len(result.events))
@@ -98,7 +98,7 @@ def test_the_page_opens_with_the_answer_and_plays_the_events(result, open_page, 
     ("scenario", "lead"),
     [
         ({"capacity": 1000}, "No node fails within 100 intervals."),
-        ({"capacity": 1000, "fail": "a"}, "The failure of a does not spread"),
+        ({"capacity": 1000, "fail": "a"}, "The failure of node a does not spread"),
         ({"fail": ["a", "b", "c"]}, "leaves no node"),
         ({"capacity": 0.01}, "3 of 3 nodes fail"),
     ],

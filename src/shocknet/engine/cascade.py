@@ -52,8 +52,8 @@ class CascadeSolver:
 
     def failure_times(self) -> Floats:
         """By node, in intervals, and NaN for a survivor."""
-        steps = self._of_failed(self._damage.failure_step - self._start)
-        return steps / self.solver.model.hold_steps
+        steps = self._damage.failure_step - self._start
+        return self._of_failed(steps / self.solver.model.hold_steps)
 
     def failure_loads(self) -> Floats:
         return self._of_failed(self._damage.failure_load) / self.solver.level

@@ -84,7 +84,7 @@ def size_chart(sizes: pd.DataFrame) -> Chart:
     """Each bar covers the same number of whole sizes."""
     least, most = int(sizes["size"].min()), int(sizes["size"].max())
     width = (most - least) // MOST_BARS + 1
-    shares = np.bincount((sizes["size"] - least) // width, sizes["probability"])
+    shares = np.bincount((sizes["size"] - least) // width, sizes["probability"]).astype(float)
     borders = least - 0.5 + width * np.arange(len(shares) + 1)
     return Chart(
         Axis(

@@ -64,7 +64,9 @@ def likeliest(nodes: pd.DataFrame, run: dict[str, Any], count: int) -> pd.DataFr
 def _named(network: Network, run: dict[str, Any]) -> str:
     if len(run["fail"]) > MOST_NAMES:
         return counted(len(run["fail"]), "named node")
-    return listed([node_label(network, network.position(node)) for node in run["fail"]])
+    # With the noun, since names are often numbers.
+    labels = [node_label(network, network.position(node)) for node in run["fail"]]
+    return f"node{'s' * (len(labels) > 1)} {listed(labels)}"
 
 
 def _interval(figure: dict[str, Any]) -> str:

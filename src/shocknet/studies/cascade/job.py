@@ -55,7 +55,7 @@ class CascadeJob(MeshJob):
         size = np.count_nonzero(failed)
         of_this_size = np.arange(self.mesh.node_count + 1) == size
         surviving, largest = survivors(self.mesh, history.failure_time, self.times)
-        measured = {
+        measured: dict[str, Any] = {
             "failure_time": np.nan_to_num(history.failure_time),
             "size": size,
             "surviving": surviving,

@@ -74,7 +74,7 @@ def size_table(tally: Tally) -> pd.DataFrame:
 
 def timeline_table(job: CascadeJob, tally: Tally) -> pd.DataFrame:
     """Shares of the nodes that have an edge in the intact network."""
-    connected = np.count_nonzero(job.mesh.connected)
+    connected = int(np.count_nonzero(job.mesh.connected))
     estimates = {
         name: mean_of(name, tally, (0, connected)) for name in ("surviving", "largest_component")
     }
