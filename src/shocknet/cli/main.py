@@ -21,7 +21,7 @@ from shocknet.cli.sweep import sweep
 from shocknet.errors import ShocknetError, ShocknetWarning
 
 BAD_INPUT = 2
-COMMANDS = (assess, inspect, report, surge, cascade, reinforce, sweep, reproduce)
+COMMANDS: list[Any] = [assess, inspect, report, surge, cascade, reinforce, sweep, reproduce]
 
 app = App(
     name="shocknet",

@@ -10,14 +10,17 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from shocknet._compiled import inlined_in_place
 
 LANES = 16
 QUAD = 4
+
+# Its type hints count the typing context as an argument, which callers do not pass.
+intrinsic: Any = extending.intrinsic
 
 
 class Vector(types.Type):
