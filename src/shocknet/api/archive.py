@@ -22,8 +22,9 @@ def write_archive(path: Path, values: dict[str, Any]) -> None:
     """Each value is a Network, a DataFrame, an array or plain JSON."""
     arrays: dict[str, Any] = {}
     contents = {name: _pack(value, name, arrays) for name, value in values.items()}
+    arrays[_CONTENTS] = _json_bytes(contents)
     with path.open("wb") as stream:
-        np.savez(stream, **arrays, **{_CONTENTS: _json_bytes(contents)})
+        np.savez(stream, **arrays)
 
 
 def read_archive(path: Path) -> dict[str, Any]:
@@ -75,8 +76,7 @@ def _unpack(entry: dict[str, Any], name: str, arrays: Arrays) -> Any:
         return Network(
             nodes=_unpack(entry["nodes"], f"{name}.nodes", arrays),
             origin=Origin(**origin),
-            **{part: arrays[f"{name}.{part}"] for part in _EDGE_ARRAYS},
-            **entry["attributes"],
+            **entry["attributes"] | {part: arrays[f"{name}.{part}"] for part in _EDGE_ARRAYS},
         )
     if entry["type"] == "table":
         table = pd.DataFrame(index=pd.RangeIndex(entry["rows"]))

@@ -69,7 +69,7 @@ def move_cells(layout: Layout, state: State) -> bool:
 
 
 @inlined_in_place
-def _steps_of_cell(trace: Floats, plane: int, cells: Floats, start: int, cell: int) -> Any:
+def _steps_of_cell(trace: Floats, plane: int, cells: Floats, start: Any, cell: Any) -> Any:
     """A quad: the loads of one of the latest group's cells after each step of the pass."""
     return quad(
         peek(trace, cell),
@@ -116,7 +116,7 @@ def _step_row(v0: Any, inflow: Any) -> tuple[Any, Any]:
 
 
 @inlined_in_place
-def _step_head(cells: Floats, at: int, inflow: Any) -> tuple[Any, Any]:
+def _step_head(cells: Floats, at: Any, inflow: Any) -> tuple[Any, Any]:
     """`_step_row` in place, with the fluxes of one step later."""
     v, flux = _step_row(load(cells, at), inflow)
     store(cells, at, v[3])

@@ -90,6 +90,7 @@ def build_mesh(network: Network, model: Model | None, most_cells: int = MOST_CEL
 
 def _count_cells(length: Floats, model: Model, most_cells: int) -> tuple[Integers, Clipping]:
     unknown = np.isnan(length) if (length > 0).any() else np.ones(len(length), dtype=bool)
+    assert model.cell_length is not None
     wanted = np.where(unknown, CELLS_IF_UNKNOWN, np.rint(length / model.cell_length))
     clipping = Clipping(
         too_short=int((wanted < FEWEST_CELLS).sum()),

@@ -56,7 +56,7 @@ class ReferenceSolver:
         into_cell[self.first], out_of_cell[self.last] = entering, leaving
         cells += courant * (into_cell - out_of_cell)
 
-        inflow = np.bincount(self.downstream, leaving, len(nodes))
+        inflow = np.bincount(self.downstream, leaving, len(nodes)).astype(float)
         outflow = np.bincount(self.upstream, entering, len(nodes)) + discharge
         nodes += courant * (inflow - outflow)
         self.discharged += courant * discharge.sum()

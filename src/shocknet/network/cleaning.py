@@ -33,7 +33,7 @@ def clean_edges(
         return CleanEdges(rows, length, one_way, self_loops, 0, 0)
 
     low, high = np.minimum(source, target), np.maximum(source, target)
-    group = low.astype(np.int64) * (int(high.max()) + 1) + high
+    group: Integers = low.astype(np.int64) * (int(high.max()) + 1) + high
     forward, backward = one_way & (source < target), one_way & (source > target)
     if keep_parallel:
         group = _pair_opposite_arcs(group, length, forward, backward)
