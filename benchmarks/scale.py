@@ -7,12 +7,12 @@ times unless called wall-clock.
 """
 
 import multiprocessing
-import re
+import resource
 import sys
 import time
+import tracemalloc
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import numpy as np
 
@@ -22,22 +22,28 @@ from shocknet.ensemble import forecast
 from shocknet.ensemble.assessment import estimated_block_size
 from shocknet.model.mesh import build_mesh
 from shocknet.model.streams import seed_key
-from shocknet.predictors.flow import estimate
+from shocknet.predictors.flow import estimate, trial
 
 MILLION = 1_000_000
 
 
-def megabytes(field):
-    status = Path("/proc/self/status").read_text()
-    return int(re.search(rf"{field}:\s*(\d+)", status)[1]) * 1024 / 1e6
+def peak_megabytes():
+    """Of the whole process."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
 
 
-def measure(function, *arguments, **options):
-    """Its result, its CPU time, and the megabytes that it adds at its peak."""
-    Path("/proc/self/clear_refs").write_text("5")  # resets this process's peak
-    before, started = megabytes("VmRSS"), time.process_time()
+def timed(function, *arguments, **options):
+    started = time.process_time()
     result = function(*arguments, **options)
-    return result, time.process_time() - started, megabytes("VmHWM") - before
+    return time.process_time() - started, result
+
+
+def allocated_megabytes(function, *arguments):
+    tracemalloc.start()
+    function(*arguments)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def warm_up(*methods):
@@ -49,18 +55,23 @@ def growth(nodes):
     """A short fixed burn-in stands for the default, as the time of a step is what grows."""
     warm_up("simulate")
     network, key = sn.read(f"scale-free:nodes={nodes}"), seed_key(0)
-    intervals = max(min(60 * MILLION // nodes, 6000), 150)
-    short = build_mesh(network, sn.Model(burn_in=intervals * 5 // 6, window=intervals // 6))
-    _, seconds, simulated_memory = measure(realize, short, key, "float32")
-    simulated = seconds * 6000 / intervals
-    mesh = build_mesh(network, None)
-    estimated_memory, size = measure(estimate, mesh, key, 0, 1)[2], estimated_block_size(mesh)
-    estimated = min(measure(estimate, mesh, key, 0, size)[1] for _ in range(2)) / size
+    intervals = max(min(60 * MILLION // nodes, 6000), 120)
+    mesh, short, shortest = (
+        build_mesh(network, sn.Model(burn_in=burn_in, window=window))
+        for burn_in, window in ((None, 1000), (intervals * 5 // 6, intervals // 6), (0, 1))
+    )
+    simulated_memory = allocated_megabytes(realize, shortest, key, "float32")
+    setup, seconds = (timed(realize, each, key, "float32")[0] for each in (shortest, short))
+    simulated = setup + (seconds - setup) * 6000 / intervals
+    trial(mesh)
+    estimated_memory = allocated_megabytes(estimate, mesh, key, 0, 1)
+    size = estimated_block_size(mesh)
+    estimated = min(timed(estimate, mesh, key, 0, size)[0] for _ in range(2)) / size
     cells, elements = mesh.cells.sum() + nodes, nodes + network.edge_count
     print(
-        f"{nodes:>9,} nodes: simulation {simulated:7.3f} s, {simulated_memory:4.0f} MB, "
+        f"{nodes:>9,} nodes: simulation {simulated:7.3f} s, {simulated_memory:5.1f} MB, "
         f"{simulated / 24_000 / cells * 1e9:.3f} ns a cell and step; "
-        f"estimate {estimated * 1e3:7.2f} ms, {estimated_memory:4.0f} MB, "
+        f"estimate {estimated * 1e3:7.2f} ms, {estimated_memory:5.1f} MB, "
         f"{estimated / elements * 1e9:.0f} ns a node or edge"
     )
 
@@ -68,12 +79,12 @@ def growth(nodes):
 def simulation():
     warm_up("simulate")
     network = sn.read("scale-free:nodes=100000")
-    result, seconds, _ = measure(sn.assess, network, realizations=1)
+    seconds, result = timed(sn.assess, network, realizations=1)
     found, mesh = result.run["diagnostics"], build_mesh(network, None)
     print(
         f"One simulation of 100,000 nodes, largest degree {network.degree.max():,}: "
         f"{seconds:.0f} s (forecast {forecast.expected_seconds(mesh, 1):.0f} s), "
-        f"{megabytes('VmHWM'):.0f} MB in all, {found['step_guard']['most_halvings']} halvings, "
+        f"{peak_megabytes():.0f} MB in all, {found['step_guard']['most_halvings']} halvings, "
         f"mass imbalance {found['mass_budget']['largest_imbalance']:.0e}"
     )
 
@@ -90,7 +101,7 @@ def basins():
     }
     for name, (target, one_way, realizations) in cases.items():
         network = sn.Network.from_edges(child, target, one_way=one_way)
-        seconds = measure(sn.basin_size, network, realizations=realizations)[1]
+        seconds = timed(sn.basin_size, network, realizations=realizations)[0]
         print(f"Basin size, a million nodes, {name}, {realizations} realizations: {seconds:.1f} s")
 
 
@@ -102,7 +113,7 @@ def million():
     print(
         f"1000 estimates of a million nodes on 2 workers, with generation: "
         f"{time.perf_counter() - started:.0f} s wall-clock, "
-        f"{time.process_time() - cpu_started:.0f} s CPU, {megabytes('VmHWM'):,.0f} MB in all; "
+        f"{time.process_time() - cpu_started:.0f} s CPU, {peak_megabytes():,.0f} MB in all; "
         f"basin size from {result.run['diagnostics']['basin_realizations']} realizations"
     )
 

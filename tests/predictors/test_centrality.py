@@ -56,6 +56,7 @@ def test_ties_share_the_top_places():
     assert statistics.top_found(actual // 10, actual) == pytest.approx(0.5)
 
 
+@pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 def test_a_simulation_scores_every_predictor():
     network = sn.read("scale-free:nodes=200")
     result = sn.assess(network, realizations=60, betweenness=True)

@@ -60,6 +60,14 @@ def test_a_lone_source_is_held_every_other_interval():
     assert estimated.nodes["mean_load"].sort_index().to_numpy() == pytest.approx(expected, rel=0.1)
 
 
+def test_sinks_that_are_the_only_sources_top_themselves_up():
+    network = sn.Network.from_edges([0] * 200, range(1, 201), one_way=True)
+    network = network.with_nodes(source_weight=[0] + [1] * 200)
+    simulated, estimated = both_methods(network, sn.Model(outlets="closed"), 3)
+    expected = simulated.nodes["mean_load"].mean()
+    assert estimated.nodes["mean_load"].mean() == pytest.approx(expected, rel=0.03)
+
+
 def test_noise_has_the_spread_of_a_simulation():
     """Separate pairs a → b. A sink's load varies only by how often its source is drawn."""
     network = sn.Network.from_edges(range(0, 400, 2), range(1, 400, 2), 3.0, one_way=True)

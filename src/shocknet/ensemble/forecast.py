@@ -24,14 +24,13 @@ from shocknet.predictors.terrain import expected_burn_in
 
 LONG_SECONDS = 300
 
-# One core's rates, which fall as the state outgrows each cache.
-CELLS, CELL_STEPS_PER_SECOND = (3e4, 3e5, 3e6, 3e7), (12e9, 9e9, 5e9, 2e9)
-ELEMENTS, ELEMENTS_PER_SECOND = (3e3, 3e4, 3e5, 3e6), (30e6, 30e6, 25e6, 15e6)
-LOOP_VISITS_PER_SECOND = 9e6
+# One core's rates. The engine's falls as its state outgrows each cache.
+CELLS, CELL_STEPS_PER_SECOND = (3e4, 3e5, 3e6, 3e7), (14e9, 12e9, 4e9, 2e9)
+NODES_AND_EDGES_PER_SECOND, LOOP_VISITS_PER_SECOND = 16e6, 9e6
 
 # Bytes for each node and for each edge.
-RESULT_BYTES = (400, 100)
-WORKER_BYTES = {"simulate": (700, 150), "estimate": (300, 80)}
+RESULT_BYTES = (250, 60)
+WORKER_BYTES = {"simulate": (300, 70), "estimate": (330, 80)}
 
 
 def check(
@@ -79,8 +78,7 @@ def expected_seconds(
 ) -> float:
     """Good to a factor of two or so, on cores that do nothing else. Compiling is left out."""
     if method == "estimate":
-        elements = mesh.node_count + len(mesh.cells)
-        each = elements / _rate(elements, ELEMENTS, ELEMENTS_PER_SECOND)
+        each = (mesh.node_count + len(mesh.cells)) / NODES_AND_EDGES_PER_SECOND
         if mesh.one_way.any():
             each += trial(mesh).loop_visits / LOOP_VISITS_PER_SECOND
     else:
@@ -88,7 +86,7 @@ def expected_seconds(
         steps = (expected_burn_in(model) + model.window) * model.hold_steps
         steps *= 2 ** predicted_halvings(mesh, np.uint64(0))
         cells = (int(mesh.cells.sum()) + mesh.node_count) * (2 if precision == "float64" else 1)
-        each = steps * cells / _rate(cells, CELLS, CELL_STEPS_PER_SECOND)
+        each = steps * cells / float(np.interp(np.log(cells), np.log(CELLS), CELL_STEPS_PER_SECOND))
     threads = min(_busy_threads(mesh, realizations, method, workers), Execution().threads)
     return each * realizations / threads
 
@@ -126,7 +124,3 @@ def _sample_bytes(mesh: Mesh) -> int:
     """The mean load over time, which an absurd window makes larger than all else."""
     plan = plan_burn_in(mesh.model)
     return 48 * ((plan.least + mesh.model.window) // plan.spacing)
-
-
-def _rate(size: float, sizes: tuple[float, ...], rates: tuple[float, ...]) -> float:
-    return float(np.interp(np.log(size), np.log(sizes), rates))

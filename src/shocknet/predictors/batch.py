@@ -14,11 +14,12 @@ from shocknet.predictors.routes import Routes
 from shocknet.predictors.terrain import DELAY_STEPS, NORMAL_QUANTILES, Terrain
 
 BATCH = 256
+"""Places settled together. A row of the batch fits in one byte."""
 STREAM = 4
 """The numbers in a stream: its mass, power and roughness, and its mass times its delay."""
-# The rows of `Flow.batch`. The first four hold the stream that arrives, and then the one sent.
-_ROWS = range(0, 12 * BATCH, BATCH)
-MASS, POWER, ROUGHNESS, DELAY, MEAN, DRAWN, EXITS, DECAY, LOAD, INJECTED, BELOW, CELL_LOAD = _ROWS
+# The fields of `Flow.batch`. The first four hold the stream that arrives, and then the one sent.
+_FIELDS = range(0, 12 * BATCH, BATCH)
+MASS, POWER, ROUGHNESS, DELAY, MEAN, DRAWN, EXITS, DECAY, LOAD, INJECTED, BELOW, CELL_LOAD = _FIELDS
 
 
 class Flow(NamedTuple):
@@ -44,7 +45,7 @@ def empty_flow(node_count: int, edge_count: int) -> Flow:
     # So that no stream lies across two cache lines.
     arriving = room[-room.ctypes.data // 8 % STREAM :][: node_count * STREAM].reshape(-1, STREAM)
     streams = arriving, np.empty((node_count, STREAM + 1))
-    return Flow(*np.empty((3, node_count)), np.empty(edge_count), *streams, np.zeros(_ROWS.stop))
+    return Flow(*np.empty((3, node_count)), np.empty(edge_count), *streams, np.zeros(_FIELDS.stop))
 
 
 @compiled_in_place
@@ -85,8 +86,8 @@ def settle_batch(
         free = 1 / (1 + mean)
         held += below * mean * free
         response += below * mean * free * free * (mean < 1)
-        low += below * mean * (exits == 0)
-    return held, response, low / draws[0], discharged
+        low += below * terrain.source_weight[node] * (exits == 0)
+    return held, response, low, discharged
 
 
 @inlined_in_place

@@ -40,7 +40,7 @@ def settle(terrain: Terrain, routes: Routes, key: np.uint64, flow: Flow) -> Sett
     while not terrain.open_outlets and place and routes.first[place - 1] == routes.first[count]:
         place -= 1
         storing += weight[routes.node[place]] * (1 - terrain.outlet[routes.node[place]])
-    chance = terrain.concurrent / max(total - storing * (1 - terrain.low_sinks), 1e-9)
+    chance = terrain.concurrent / max(total - storing * (1 - terrain.low_sinks), total / 100)
     loop_visits = 0
     for _ in range(MOST_SWEEPS):
         held, response, low, discharged, visits = _sweep(terrain, routes, flow, (chance, key))
