@@ -124,6 +124,17 @@ def test_a_mesh_that_cannot_be_afforded_is_coarser_and_says_so(monkeypatch):
     assert fine.run["diagnostics"]["distance_error"] <= 0.01
 
 
+def test_a_surge_that_circles_stays_within_the_budget(monkeypatch, networks):
+    streets = sn.read(networks / "tntp/friedrichshain-center_net.tntp")
+    monkeypatch.setattr(mesh, "AFFORDABLE", 8e9)
+    with pytest.warns(sn.ShocknetWarning, match="changes distances"):
+        run = sn.surge(streets, "100").run
+    found = run["diagnostics"]
+    assert found["stopped"] == "passed"
+    steps = 4 * found["end_time"] / found["time_resolution"]
+    assert steps * run["network"]["cells"] < 2 * 8e9
+
+
 def test_an_edge_gives_back_what_clipping_added_before_it():
     chain = sn.Network.from_edges(range(5), range(1, 6), [50, 1, 0, 5.4, 50.4])
     with pytest.warns(sn.ShocknetWarning, match="changes distances"):

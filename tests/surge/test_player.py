@@ -56,6 +56,8 @@ def open_player(open_page):
     def open_player(path, phone=False):
         page = open_page(path, phone)
         page.evaluate("shocknet.player.ready")
+        # Names would cover the pixels that the tests read.
+        page.evaluate("shocknet.player.map.label([])")
         return page
 
     return open_player

@@ -20,7 +20,8 @@ from shocknet.network.ids import id_text
 from shocknet.network.network import Network
 from shocknet.studies.surge import remarks, summary
 from shocknet.studies.surge.passage import Progress, follow
-from shocknet.studies.surge.plan import make_plan, usual_duration
+from shocknet.studies.surge.pilot import piloted_plan
+from shocknet.studies.surge.plan import usual_duration
 from shocknet.studies.surge.routes import find_routes
 from shocknet.studies.surge.settings import SECONDS_IN, Settings, TimeUnit
 from shocknet.studies.surge.sources import Source, per_source, square_pulses
@@ -100,7 +101,7 @@ def surge(
             for (node, (times, heights)), delay in zip(read.by_node.items(), starts, strict=True)
         ]
 
-    plan = make_plan(whole, routes, sources, settings)
+    plan = piloted_plan(whole, routes, sources, settings)
     gauged = _positions(network, nodes + watched)
     reachable = gauged[np.isfinite(routes.distance[gauged])]
     passage = follow(plan, routes.among_reachable(reachable), progress)

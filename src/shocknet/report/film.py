@@ -12,12 +12,16 @@ from shocknet.report.colours import ColourScale
 
 FAINTEST, MOST_RANGE = 0.01, 1000
 LINEAR_FROM = 0.25
-"""The scale is linear if the typical node's peak is at least this share of the highest."""
-THINNEST, WIDEST, USUAL_ROOM = 2.0, 10.0, 45
-"""In pixels: the wave's width where its edges are this long, or this far apart."""
-LEAST_SIZE, MOST_SIZE = 0.45, 1.5
+THINNEST, WIDEST, USUAL_ROOM = 2.0, 10.0, 36
+"""In pixels: the wave's width where its edges lie this far apart."""
+LEAST_SIZE, MOST_SIZE = 0.35, 1.5
 FAILED = "#0072b2"
 MOST_NAMES = 10
+
+
+def is_skewed(values: Floats) -> bool:
+    """Whether a linear scale would give most of these the same colour."""
+    return bool(len(values) and np.median(values) < LINEAR_FROM * values.max())
 
 
 def named_nodes(network: Network, marked: Integers) -> Integers:
@@ -57,8 +61,7 @@ class Film:
     @cached_property
     def scale(self) -> ColourScale:
         peaks = self.node_loads.max(axis=0)
-        seen = peaks[peaks >= self.faintest]
-        log = bool(len(seen) and np.median(seen) < LINEAR_FROM * self.highest)
+        log = is_skewed(np.append(peaks[peaks >= self.faintest], self.highest))
         # Rounding to the frames' precision must not cost the legend its last tick.
         return ColourScale(self.quantity, self.faintest if log else 0.0, self.highest * 1.001, log)
 
@@ -82,8 +85,9 @@ class Film:
     def sizing(self, points: Floats) -> tuple[float, float, float]:
         """The widths' factor is sqrt(first × pixels a unit), within the other two."""
         lengths = np.hypot(*(points[self.frames.upstream] - points[self.frames.downstream]).T)
-        apart = np.ptp(points[self.scene], axis=0).prod() / (lengths.sum() or 1)
-        return float(max(lengths.mean(), apart)) / USUAL_ROOM, LEAST_SIZE, MOST_SIZE
+        short, long = np.sort(np.ptp(points[self.scene], axis=0))
+        apart = long * max(short, long / 2) / (lengths.sum() or 1)
+        return float(apart) / USUAL_ROOM, LEAST_SIZE, MOST_SIZE
 
     def widths(self, shades: int) -> Floats:
         """Of the wave, for each shade of the scale."""

@@ -13,7 +13,7 @@ from shocknet.engine.frames import Frames
 from shocknet.network.network import Network
 from shocknet.report.colours import SHADES, ColourScale
 from shocknet.report.embed import embed_json
-from shocknet.report.film import FAILED, Film, named_nodes
+from shocknet.report.film import FAILED, Film, is_skewed, named_nodes
 from shocknet.report.network_map import map_data
 from shocknet.report.page import environment
 from shocknet.report.positions import node_positions
@@ -52,12 +52,14 @@ def player(
     chosen, loads = _packed_loads(film)
     details = pd.DataFrame() if details is None else details.iloc[nodes]
     failure_times = frames.failure_times[nodes] if len(frames.failure_times) else np.empty(0)
+    # A whole word would not fit after every time.
+    symbol = time_unit if len(time_unit) <= 3 else ""
     data = {
         "map": drawn,
         # An array would be cut to single precision, which a late start uses up.
         "times": frames.times[chosen].tolist(),
         "poster": int(np.abs(chosen - film.poster).argmin()),
-        "timeUnit": time_unit,
+        "timeUnit": symbol,
         **{
             name: np.searchsorted(nodes, getattr(frames, name))
             for name in ("nodes", "upstream", "downstream")
@@ -85,6 +87,7 @@ def player(
     return Markup(
         fragment.render(
             embedded=embed_json(data),
+            clock="Time" if symbol == time_unit else f"Time ({time_unit})",
             stills=stills,
             marked_as=marked_as if len(marked) else None,
             failures=bool(np.isfinite(failure_times).any()),
@@ -146,4 +149,4 @@ def _column(values: pd.Series) -> Any:
 
 
 def _still(name: str, values: Floats) -> dict[str, Any]:
-    return ColourScale.fit(values, name).for_page()
+    return ColourScale.fit(values, name, log=is_skewed(values[values > 0])).for_page()

@@ -101,6 +101,7 @@ def surge_page(view: SurgeView, command: str | None) -> str:
         command=command,
         data={
             "titles": titles,
+            "reached": run["diagnostics"]["reached_nodes"],
             "sortedBy": titles[stills[-1]],
             "series": view.series_chart(MOST_CURVES, whole=False).for_page() if charted else None,
         },

@@ -17,7 +17,7 @@
     player.visit(node, peakTime[node]);
   });
   Object.assign(table, { sortedBy: columns.find(({ title }) => title === data.sortedBy), ascending: false });
-  table.show(reached, "nodes reached");
+  table.show(reached, reached.length < data.reached ? `on the map, of ${number(data.reached)} reached` : "nodes reached");
 
   if (data.series) shocknet.drawChart(document.getElementById("series"), data.series);
 }

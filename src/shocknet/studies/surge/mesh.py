@@ -36,28 +36,30 @@ def choose_cell_length(routes: Routes, pulse: float, travel: float) -> float:
     `pulse` is the length of the shortest pulse, and `travel` how far a full front would get
     in the time that the run may take.
     """
-    length = routes.length[routes.edges]
-    median = float(np.median(length[length > 0]))
-    # Longer cells would save little, with most edges at their least number already.
-    rung = _rung_below(min(median, routes.reach) / SHORTEST)
+    rung, median = _rung_below(longest_cell(routes)), routes.median_length
     wanted = min(routes.reach / CELLS_IN_REACH, pulse / CELLS_IN_PULSE, median / CELLS_IN_EDGE)
     while _cell_steps(routes, _round_length(rung - 1), travel) <= AFFORDABLE:
         cell_length = _round_length(rung)
-        if cell_length <= wanted and distance_error(routes, cell_length) <= DISTANCE_ERROR:
+        if cell_length <= wanted and distance_errors(routes, cell_length).max() <= DISTANCE_ERROR:
             break
         rung -= 1
     return _round_length(rung)
 
 
-def distance_error(routes: Routes, cell_length: float) -> float:
-    """The most that the mesh changes a node's distance from the sources, as a share of it.
+def longest_cell(routes: Routes) -> float:
+    """Longer ones would save little, with most edges at their least number already."""
+    return min(routes.median_length, routes.reach) / SHORTEST
+
+
+def distance_errors(routes: Routes, cell_length: float) -> Floats:
+    """How much the mesh changes each node's distance from the sources, as a share of it.
 
     Nodes nearer than a tenth of the largest distance are measured against that tenth.
     """
     true = routes.distance[routes.nodes]
     meshed = routes.distance_with(meshed_cells(routes, cell_length) * cell_length)
     scale = np.maximum(true, (true.max() or routes.reach) / 10)
-    return float((np.abs(meshed - true) / scale).max())
+    return np.abs(meshed - true) / scale
 
 
 def meshed_cells(routes: Routes, cell_length: float) -> Floats:
@@ -97,7 +99,7 @@ def check_cost(routes: Routes, cell_length: float, travel: float) -> None:
     require_memory(32 * _stored_cells(routes, cell_length), "This mesh", "Raise cell_length.")
     if work > LONG:
         message = f"This surge may take {in_words(work / CELL_STEPS_A_SECOND)}. {remedy}"
-        warnings.warn(message, ShocknetWarning, stacklevel=4)
+        warnings.warn(message, ShocknetWarning, stacklevel=5)
 
 
 def reachable_mesh(whole: Mesh, routes: Routes, cell_length: float) -> Mesh:

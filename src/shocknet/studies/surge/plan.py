@@ -75,7 +75,13 @@ def usual_duration(routes: Routes, settings: Settings) -> float:
     return float(f"{routes.reach / settings.speed / 4:.2g}")
 
 
-def make_plan(whole: Mesh, routes: Routes, sources: Sequence[Source], settings: Settings) -> Plan:
+def make_plan(
+    whole: Mesh,
+    routes: Routes,
+    sources: Sequence[Source],
+    settings: Settings,
+    expected_end: float | None = None,
+) -> Plan:
     out_degree, discharges = outflow_counts(whole, routes.orientation)
     branches = out_degree + discharges
     peaks = np.array([source.peak for source in sources])
@@ -94,10 +100,11 @@ def make_plan(whole: Mesh, routes: Routes, sources: Sequence[Source], settings: 
         raise InputError(
             f"until is {settings.until:g}, and the surge starts at {start:g}. Give a later time."
         )
-    if settings.until is None:
+    expected_end = settings.until if expected_end is None else expected_end
+    if expected_end is None:
         travel = (end - start) * settings.speed + TAIL * routes.reach
     else:
-        travel = (settings.until - start) * settings.speed
+        travel = (expected_end - start) * settings.speed
     pulse = shortest_pulse(sources, source_loads, settings)
     cell_length = settings.cell_length or choose_cell_length(routes, pulse, travel)
     check_cost(routes, cell_length, travel)

@@ -36,8 +36,8 @@ def surge_warnings(
     if (swallowing := passage.absorbed >= plan.loads(plan.threshold)).any():
         warned.append(
             f"A surge ran into a source while that was held ({named(swallowing)}). A source sets "
-            "the height at its node, so that surge ended there. To add the two, put the source "
-            "on a branch of its own."
+            "the height at its node, so that surge ended there. If the two should add up, put "
+            "the source on a branch of its own."
         )
     dead_ends = plan.mesh.source_weight > 0
     dead_ends[plan.mesh.source] = False
@@ -95,7 +95,8 @@ def _mesh_remarks(diagnostics: dict[str, Any], factor: float) -> list[str]:
     remarks = []
     if error > factor * DISTANCE_ERROR:
         remarks.append(
-            f"The mesh changes distances, and so travel times, by up to {error:.1%}. "
+            f"The mesh changes distances, and so travel times, by up to {error:.1%}, and for "
+            f"half of the nodes by at most {diagnostics['median_distance_error']:.1%}. "
             "A smaller cell_length is closer, and slower."
         )
     if pulse * (1 + 1e-9) < CELLS_IN_PULSE / factor:

@@ -48,6 +48,11 @@ class Routes:
         edges = self.edges
         return float((self.distance[self.orientation.upstream[edges]] + self.length[edges]).max())
 
+    @cached_property
+    def median_length(self) -> float:
+        length = self.length[self.edges]
+        return float(np.median(length[length > 0]))
+
     def among_reachable(self, nodes: Integers) -> Integers:
         """Where reachable nodes stand in `nodes`."""
         return np.searchsorted(self.nodes, nodes).astype(np.int32)

@@ -10,7 +10,7 @@ from shocknet._arrays import Floats, Integers
 from shocknet.engine.frames import Frames
 from shocknet.engine.surge_solver import NEVER
 from shocknet.network.network import Network
-from shocknet.studies.surge.mesh import distance_error
+from shocknet.studies.surge.mesh import distance_errors
 from shocknet.studies.surge.passage import Passage
 from shocknet.studies.surge.plan import Plan, shortest_pulse
 
@@ -101,6 +101,7 @@ def recording(plan: Plan, passage: Passage) -> Frames:
 def diagnostics(plan: Plan, passage: Passage) -> dict[str, Any]:
     masses = {name: mass * _mass_unit(plan) for name, mass in vars(passage.budget).items()}
     del masses["lost"]
+    errors = distance_errors(plan.routes, plan.cell_length)
     pulse = shortest_pulse(plan.sources, plan.source_loads, plan.settings)
     return {
         "stopped": passage.stop,
@@ -110,7 +111,8 @@ def diagnostics(plan: Plan, passage: Passage) -> dict[str, Any]:
         "halvings": passage.halvings,
         "reachable_nodes": len(plan.routes.nodes),
         "reached_nodes": int((passage.readings.arrival_tick != NEVER).sum()),
-        "distance_error": distance_error(plan.routes, plan.cell_length),
+        "distance_error": errors.max(),
+        "median_distance_error": np.median(errors),
         "pulse_cells": pulse / plan.cell_length,
         "mass_budget": masses | {"imbalance": passage.budget.imbalance},
     }
