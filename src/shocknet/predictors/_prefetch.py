@@ -5,7 +5,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+from shocknet.engine.vectors import intrinsic
 
 AHEAD = 24
 """Turns of a loop that take about as long as one read from memory."""

@@ -104,10 +104,10 @@ def _choose_heirs(routes: Routes, heir: Integers) -> None:
         best, total = nobody, stop - start
         for slot in range(first[start], first[stop]):
             if downstream[slot] >= stop:
-                count = np.int64(paths[downstream[slot]])
+                count = paths[downstream[slot]] + 0  # now of 64 bits
                 total += count
                 # One number holds the count and the node, so that no branch is needed.
-                best = max(best, count << 32 | np.int64(downstream[slot]))
+                best = max(best, count << 32 | downstream[slot])
         for place in range(start, stop):
             heir[place] = place + 1
             # Braids double the paths. Past N, count only the distance to keep the order.

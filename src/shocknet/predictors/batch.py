@@ -44,8 +44,9 @@ def empty_flow(node_count: int, edge_count: int) -> Flow:
     room = np.empty((node_count + 1) * STREAM)
     # So that no stream lies across two cache lines.
     arriving = room[-room.ctypes.data // 8 % STREAM :][: node_count * STREAM].reshape(-1, STREAM)
-    streams = arriving, np.empty((node_count, STREAM + 1))
-    return Flow(*np.empty((3, node_count)), np.empty(edge_count), *streams, np.zeros(_FIELDS.stop))
+    load, outflow, injected = np.empty((3, node_count))
+    entering, batch = np.empty((node_count, STREAM + 1)), np.zeros(_FIELDS.stop)
+    return Flow(load, outflow, injected, np.empty(edge_count), arriving, entering, batch)
 
 
 @compiled_in_place

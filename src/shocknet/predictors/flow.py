@@ -113,9 +113,9 @@ def trial(mesh: Mesh) -> Trial:
         loss = np.where(stores, 1 / terrain.sink_gain, terrain.decay)
         absorbed = discharged + (flow.load[routes.node[:count]] * loss).sum()
         found.append((low_sinks, loop_visits, absorbed, flow.injected.sum()))
-    low_sinks, loop_visits, absorbed, injected = map(float, np.mean(found, axis=0))
+    low, visits, absorbed, injected = np.mean(found, axis=0).tolist()
     filling = 1 - absorbed / injected if injected > 0 else 0.0
-    return Trial(terrain._replace(low_sinks=low_sinks), loop_visits, filling)
+    return Trial(terrain._replace(low_sinks=low), visits, filling)
 
 
 @compiled

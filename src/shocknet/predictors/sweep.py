@@ -1,7 +1,7 @@
 """The compiled sweep of the flow estimate: every node's steady state, in flow order."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,9 +63,11 @@ def _sweep(
         for column in range(STREAM):
             flow.arriving[place, column] = 0.0
     held = response = low = discharged = 0.0
-    start, visits = np.int64(0), 0
+    visits = 0
+    start: Any = np.int64(0)  # a literal 0 would compile the callees twice
     while start < count:
-        stop, size, filling = np.int64(routes.end[start]), BATCH, 0.0
+        stop: Any = np.int64(routes.end[start])
+        size, filling = BATCH, 0.0
         if routes.in_loop[start]:
             filling, rounds = _circulate(terrain, routes, flow, draws, start, stop)
             size, visits = 1, visits + rounds * (stop - start)
