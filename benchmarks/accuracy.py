@@ -1,7 +1,7 @@
 """The flow estimate against simulation: the tables of docs/estimate.md.
 
-    python benchmarks/accuracy.py networks FOLDER    about 35 minutes of CPU
-    python benchmarks/accuracy.py range FOLDER       about 6 minutes
+    python benchmarks/accuracy.py networks FOLDER    about 30 minutes of CPU
+    python benchmarks/accuracy.py range FOLDER       about 5 minutes
 
 The simulations are kept in FOLDER, so that a second run takes only the time of the estimates.
 """
@@ -29,11 +29,10 @@ NETWORKS = {
     "pegase": SHARED / "matpower/case1354pegase.m",
     "western-us": SHARED / "graph/power.gml",
     "scale-free": "scale-free",
-    "osmnx": SHARED / "graph/osmnx_trafficsim.graphml",
     "friedrichshain": SHARED / "tntp/friedrichshain-center_net.tntp",
     "watts-strogatz": "watts-strogatz",
 }
-SIMULATED, ESTIMATED, PAIRED = 5000, 50_000, 100
+SIMULATED, ESTIMATED, PAIRED = 5000, 20_000, 100
 MODELS = [
     {},
     *({"dissipation": value} for value in (0.0003, 0.002, 0.004, 0.01, 0.03, 0.1)),

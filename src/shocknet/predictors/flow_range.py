@@ -20,8 +20,8 @@ def check_range(mesh: Mesh) -> list[str]:
     if _hits(mesh) < FEW_HITS or mesh.model.dissipation > HIGH_DISSIPATION:
         found.append(
             f"With dissipation {mesh.model.dissipation:g} the flow estimate is at the edge of its "
-            "range: load fades too fast for the flow to be steady. Loads can be off by 15% or "
-            "more, and the ranking is rougher. Check it with a simulation."
+            "range: load fades too fast for the flow to be steady. Vulnerabilities can be off by "
+            "20%, and the ranking is rougher. Check it with a simulation."
         )
     if (filling := trial(mesh).filling) > MUCH_FILLING:
         found.append(
