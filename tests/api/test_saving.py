@@ -63,3 +63,22 @@ def test_a_newer_format_asks_for_an_upgrade(result, folder):
     (folder / "run.json").write_text(json.dumps(result.run | {"format_version": 99}))
     with pytest.raises(sn.InputError, match="Upgrade shocknet"):
         sn.load(folder)
+
+
+def test_overwrite_replaces_a_result_but_not_a_users_own_table(tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target\na,b\n")
+    changed = sn.read(tmp_path / "edges.csv").with_nodes(capacity=3)
+    with pytest.raises(sn.InputError, match="no part of a saved result"):
+        sn.assess(changed, QUICK, 1).save(tmp_path, overwrite=True)
+    assert (tmp_path / "edges.csv").read_text() == "source,target\na,b\n"
+
+
+def test_a_tilde_is_the_home_folder(result, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    result.save("~/kept")
+    assert [path.name for path in tmp_path.iterdir()] == ["home"]
+    assert_same_result(sn.load("~/kept"), result)
+    again = sn.assess(sn.read("~/kept/edges.csv"), QUICK, 1)
+    with pytest.raises(sn.InputError, match="is an input"):
+        again.save(tmp_path / "home/kept", overwrite=True)

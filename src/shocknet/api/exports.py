@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from shocknet._files import user_path
 from shocknet.formats import gis_export
 from shocknet.network.network import Network
 
@@ -20,11 +21,15 @@ class Exports:
 
     def to_geojson(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the nodes as points and the edges as straight lines, in the network's CRS."""
-        gis_export.write_geojson(Path(path), self.network, self.nodes, self._edges(), overwrite)
+        gis_export.write_geojson(
+            user_path(path), self.network, self.nodes, self._edges(), overwrite
+        )
 
     def to_geopackage(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the layers "nodes" and "edges", in the network's CRS. Needs the gis extra."""
-        gis_export.write_geopackage(Path(path), self.network, self.nodes, self._edges(), overwrite)
+        gis_export.write_geopackage(
+            user_path(path), self.network, self.nodes, self._edges(), overwrite
+        )
 
     def to_networkx(self, graph: "nx.Graph | None" = None) -> "nx.Graph":
         """A graph with the results as attributes: a new one, or yours, which is changed."""

@@ -1,13 +1,13 @@
 """What all results share: how they were made, saving and loading."""
 
 import json
-import tempfile
 import zipfile
 from dataclasses import dataclass, fields
 from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
+from shocknet._files import staged, user_path
 from shocknet.api.archive import read_archive, write_archive
 from shocknet.api.provenance import FORMAT_VERSION
 from shocknet.errors import InputError
@@ -53,22 +53,11 @@ class Result:
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write the result into a folder, which `load` reads. Files stay unless `overwrite`."""
-        folder = Path(folder)
+        folder = user_path(folder)
         self.check_destination(folder, self.network, overwrite=overwrite)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            # Nothing is replaced until everything is written, and run.json comes last.
-            with tempfile.TemporaryDirectory(dir=folder, prefix=".saving-") as temporary:
-                self._write(Path(temporary))
-                files = [path for path in Path(temporary).rglob("*") if path.is_file()]
-                for path in sorted(files, key=lambda path: path.name == RECORD):
-                    destination = folder / path.relative_to(temporary)
-                    destination.parent.mkdir(exist_ok=True)
-                    path.replace(destination)
-        except OSError as error:
-            raise InputError(
-                f"{folder} cannot be written: {error.strerror}. Make room, or use another folder."
-            ) from error
+        # The archive marks the folder as a result's, and run.json the result as whole.
+        with staged(folder, first=ARCHIVE, last=RECORD) as temporary:
+            self._write(temporary)
 
     @classmethod
     def check_destination(cls, folder: Path, network: Network, *, overwrite: bool) -> None:
@@ -76,13 +65,17 @@ class Result:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{existing} is a file. Choose a folder for the result.")
-        names = (RECORD, ARCHIVE, *(f"{table}.csv" for table in cls.csv_tables), *cls.other_files)
-        taken = [folder / name for name in names if (folder / name).exists()]
+        taken = [folder / name for name in cls._file_names() if (folder / name).exists()]
         given = (network.origin.source, network.origin.options.get("nodes"))
-        inputs = [Path(path).resolve() for path in given if path]
+        inputs = [user_path(path).resolve() for path in given if path]
         for path in taken:
             if path.resolve() in inputs or path.resolve().parent in inputs:
                 raise InputError(f"{path} is an input of this run. Choose another folder.")
+        if taken and not any((folder / name).exists() for name in (RECORD, ARCHIVE)):
+            raise InputError(
+                f"{taken[0]} exists already, and is no part of a saved result. "
+                "Choose another folder, or move that file away."
+            )
         if taken and not overwrite:
             raise InputError(
                 f"{taken[0]} exists already. Choose another folder, or replace the result with "
@@ -91,6 +84,10 @@ class Result:
 
     def write_other_files(self, folder: Path) -> None:
         """For subclasses: pages, and whatever else is made from the fields."""
+
+    @classmethod
+    def _file_names(cls) -> list[str]:
+        return [RECORD, ARCHIVE, *(f"{table}.csv" for table in cls.csv_tables), *cls.other_files]
 
     def _write(self, folder: Path) -> None:
         for name in self.csv_tables:
@@ -105,7 +102,7 @@ class Result:
 
 def load(folder: str | Path) -> Any:
     """Open a saved result of any kind."""
-    folder = Path(folder)
+    folder = user_path(folder)
     for name in (RECORD, ARCHIVE):
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}. Give a folder that holds a saved result.")

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from cyclopts import Group, Parameter
 
+from shocknet._files import user_path
 from shocknet.formats.options import ReadOptions
 from shocknet.model.parameters import Model
 
@@ -32,7 +33,12 @@ NetworkArgument = Annotated[
         "scale-free:nodes=5000) or pandapower:NAME."
     ),
 ]
-OutFlag = Annotated[Path, Parameter(help="The folder for the result.")]
+OutFlag = Annotated[
+    Path,
+    Parameter(
+        help="The folder for the result.", converter=lambda _, words: user_path(words[0].value)
+    ),
+]
 OverwriteFlag = Annotated[bool, Parameter(negative="", help="Replace a result in that folder.")]
 MarginFlag = Annotated[
     float | None,

@@ -1,12 +1,12 @@
 """shocknet report"""
 
-import tempfile
 from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 import shocknet as sn
+from shocknet._files import staged, user_path
 from shocknet.cli import terminal
 from shocknet.errors import InputError
 
@@ -32,7 +32,9 @@ def report(
     result = sn.load(folder)
     if export:
         _export(result, export, overwrite)
-    drawn = _draw_again(result, folder)
+    with staged(user_path(folder)) as temporary:
+        result.write_other_files(temporary)
+        drawn = sorted(path.name for path in temporary.iterdir())
     done = f"Drawn in {folder}: {', '.join(drawn)}" if drawn else f"{folder} has nothing to draw."
     terminal.out.print(terminal.printable(done), soft_wrap=True)
 
@@ -45,20 +47,3 @@ def _export(result: Any, path: Path, overwrite: bool) -> None:
         )
     write(path, overwrite=overwrite)
     terminal.out.print(terminal.printable(f"Exported to {path}"), soft_wrap=True)
-
-
-def _draw_again(result: Any, folder: Path) -> list[str]:
-    """Nothing is replaced until all is drawn. Returns the names of what was."""
-    try:
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".saving-") as temporary:
-            result.write_other_files(Path(temporary))
-            names = sorted(path.name for path in Path(temporary).iterdir())
-            for path in [path for path in Path(temporary).rglob("*") if path.is_file()]:
-                destination = folder / path.relative_to(temporary)
-                destination.parent.mkdir(parents=True, exist_ok=True)
-                path.replace(destination)
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot be written: {error.strerror}. Make room, or copy it elsewhere."
-        ) from error
-    return names

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 from typing import Any, TypedDict
 
+from shocknet._files import user_path
 from shocknet.ensemble.checkpoint import Checkpoint, Tallies
 from shocknet.ensemble.checkpoint_folder import CheckpointFolder
 from shocknet.ensemble.cluster import cluster_pool
@@ -119,7 +119,7 @@ class Execution:
     def _folder(self) -> CheckpointFolder | None:
         if isinstance(self.checkpoint, CheckpointFolder | None):
             return self.checkpoint
-        return CheckpointFolder(Path(self.checkpoint))
+        return CheckpointFolder(user_path(self.checkpoint))
 
 
 @dataclass

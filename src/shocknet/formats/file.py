@@ -5,7 +5,6 @@ import codecs
 import gzip
 import io
 import lzma
-import os
 import re
 import unicodedata
 import zipfile
@@ -16,6 +15,7 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from shocknet._files import user_path
 from shocknet.errors import InputError
 from shocknet.formats import code_pages, limits
 
@@ -42,7 +42,7 @@ class File:
     """A user's file. Its content is read on first use, and once."""
 
     def __init__(self, path: str | Path, encoding: str | None = None) -> None:
-        self.path = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on ~name)
+        self.path = user_path(path)
         self.label = str(path)
         self.encoding = encoding
         self.notes: list[str] = []

@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Flags, Floats
+from shocknet._files import staged
 from shocknet.errors import InputError, ShocknetWarning
 from shocknet.formats.extras import require
 from shocknet.formats.geometry import LONGITUDE_LATITUDE
@@ -151,10 +151,5 @@ def _new_file(path: Path, overwrite: bool) -> Iterator[Path]:
             f"{path} exists already. Choose another name, or replace it with --overwrite "
             "(in Python, overwrite=True)."
         )
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".saving-") as folder:
-            yield Path(folder, path.name)
-            Path(folder, path.name).replace(path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another.") from error
+    with staged(path.parent) as folder:
+        yield folder / path.name
