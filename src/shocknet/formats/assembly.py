@@ -1,24 +1,21 @@
 """From a draft to the network, the same way for every format."""
 
-import re
-import shlex
-import unicodedata
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from shocknet._arrays import Flags, Floats, Integers
+from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
-from shocknet.formats import cells, code_pages, geometry, names
+from shocknet.formats import cells, code_pages, geometry
 from shocknet.formats.cells import Texts
 from shocknet.formats.draft import Draft, choose_column, unless_misnamed
 from shocknet.formats.node_columns import NODE_ROLES, NodeColumns
 from shocknet.formats.node_tables import coordinate_system, merged_nodes, node_tables
-from shocknet.formats.options import ReadOptions, column_flag
-from shocknet.formats.table import Table, listed
+from shocknet.formats.options import ReadOptions
+from shocknet.formats.remarks import remarks
+from shocknet.formats.service import edges_in_service, nodes_out_of_service
+from shocknet.formats.table import Table
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 
@@ -41,9 +38,8 @@ def assemble(
     tables = node_tables(draft, user_nodes, options)
     source, target = _ends(draft, tables)
     nodes = merged_nodes(draft, tables, source, target)
-    keep = _in_service(draft, options)
-    if nodes is not None and not np.all(draft.nodes_in_service):
-        dead = tables[0].frame["id"][~np.asarray(draft.nodes_in_service)]
+    keep = edges_in_service(draft, options)
+    if nodes is not None and len(dead := nodes_out_of_service(draft, tables, options)):
         nodes, draft.changes["nodes_out_of_service"] = nodes.drop(index=dead), len(dead)
         for ends in (source, target):
             keep &= ~pd.Index(ends, dtype=object).isin(dead)
@@ -76,7 +72,7 @@ def assemble(
     if length is None and "x" in network.nodes:
         network = replace(network, length=_measure_between(draft, network))
     notes = [*draft.edges.notes, *(note for t in tables for note in t.table.notes + t.notes)]
-    notes += draft.notes + _remarks(draft, network, options)
+    notes += draft.notes + remarks(draft, user_nodes, network, options)
     code_pages.check_guess(notes, network.ids)
     origin = replace(
         origin,
@@ -104,15 +100,6 @@ def _ends(draft: Draft, tables: list[NodeColumns]) -> tuple[Texts, Texts]:
             ids = cells.respell(table.frame["id"].to_numpy(), spelling)
             table.frame["id"] = pd.Series(ids, dtype=object)
     return cells.respell(ends[0], spelling), cells.respell(ends[1], spelling)
-
-
-def _in_service(draft: Draft, options: ReadOptions) -> Flags:
-    column = choose_column(draft.edges, "in_service", options, draft.roles)
-    if column is None:
-        stated = draft.in_service if options.in_service_column is None else True
-        return draft.per_edge(stated).copy()
-    draft.columns.setdefault("in_service", column)
-    return draft.edges.flags(column, blank=True)
 
 
 def _directions(draft: Draft, options: ReadOptions) -> Integers:
@@ -164,46 +151,3 @@ def _report_measured(draft: Draft, length: Floats, how: str, crs: str | None) ->
     draft.notes.append(f"Lengths were measured {how}, in {unit}.")
     draft.changes["lengths_measured"] = int(np.isfinite(length).sum())
     return length
-
-
-def _lookalikes(ids: list[str]) -> tuple[str, str] | None:
-    # All ids in one text, which is much quicker than one by one.
-    text = unicodedata.normalize("NFKC", "\0".join(ids)).casefold()
-    text = re.sub(r",(?<=\d,)(?=\d{3}\b)", "", text)
-    plain = pd.Index(" ".join(text.split()).split("\0"), dtype=object)
-    if len(plain) != len(ids) or plain.is_unique:
-        return None
-    again = int(plain.duplicated().argmax())
-    return ids[int((plain == plain[again]).argmax())], ids[again]
-
-
-def _remarks(draft: Draft, network: Network, options: ReadOptions) -> list[str]:
-    """Columns that the user may have meant to count, and what is odd about the result."""
-    remarks = []
-    for role, what, lookalikes in (
-        ("length", "the length", ("weight", "value")),
-        ("one_way", "saying which edges are one-way", ("direction", "dir")),
-        ("in_service", "saying which edges are in service", ("status", "active", "enabled")),
-    ):
-        unused = [name for name in draft.edges.columns if names.key(name) in lookalikes]
-        if unused and role not in draft.columns and options.column(role) is None:
-            flag = f"{column_flag(role)} {shlex.quote(unused[0])}"
-            remarks.append(f"{unused[0]!r} was not taken as {what}. If it should be, use {flag}.")
-    if alike := _lookalikes(network.ids.tolist()):
-        remarks.append(
-            f"The ids {alike[0]!r} and {alike[1]!r} look alike. "
-            "They are two nodes; if they should be one, spell them the same."
-        )
-    if draft.drains and options.one_way is not False:
-        ends = (network.source, network.target)
-        arcs = coo_array((np.ones(network.edge_count), ends), shape=(network.node_count,) * 2)
-        groups = connected_components(arcs, connection="strong")[1]
-        circular = np.bincount(groups)[groups] > 1
-        for end in ends:  # two opposite arcs have become one two-way edge
-            circular[end[~network.one_way]] = True
-        if circular.any():
-            remarks.append(
-                f"The flow runs in a cycle through the nodes {listed(network.ids[circular], 5)}. "
-                "It was kept; check the directions there."
-            )
-    return remarks

@@ -50,6 +50,11 @@ def _is_missing(value: object) -> bool:
     return value is None or pd.isna(value) is True
 
 
+def plain_word(cell: str) -> str:
+    """In lower case, and "1" for "1.0"."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", cell.lower())
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: "1,5" proves a comma, and "1,500" nothing."""
     proved = set()

@@ -74,6 +74,15 @@ def from_table(table: Table, options: ReadOptions) -> Draft:
 def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
     """The first two columns are the ends, where nothing speaks against that."""
     columns = table.columns
+    if _is_matrix(table):
+        raise InputError(
+            f"{table.label} looks like an adjacency matrix. Give a row for each edge, or save "
+            "the matrix as .mtx. If it has a row for each edge, use --source-column 1 "
+            "--target-column 2."
+        )
+    if not is_list and _starts_with_counts(table):
+        table.frame = table.frame.iloc[1:].copy()
+        table.notes.append("The first row counts the nodes and edges, and was skipped.")
     plain = len(columns) == 2 or (not table.has_header and len(columns) > 2 and is_list)
     third = not plain and not table.has_header and len(columns) == 3
     # Lists go on with weights and times, where a table could hold anything.
@@ -106,9 +115,32 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
     return draft
 
 
+def _is_matrix(table: Table) -> bool:
+    """Square, with zeros on the diagonal; perhaps with the nodes' names along two sides."""
+    size = len(table.columns)
+    if size < 3 or len(table) not in (size, size - 1):
+        return False
+    named = len(table) < size or not cells.is_number(table.texts(table.columns[0])[0])
+    grid = table.frame.to_numpy()[named - size :, int(named) :]
+    return len(grid) > 2 and all(
+        cells.plain_word(cell) == "0" for cell in cells.texts(grid.diagonal())
+    )
+
+
+def _starts_with_counts(table: Table) -> bool:
+    """A row "NODES EDGES" above rows of three."""
+    if table.has_header or len(table.columns) != 3:
+        return False
+    _, second, third = (table.texts(column) for column in table.columns)
+    return second[0] == str(len(table) - 1) and third[0] == "" and "" not in third[1:]
+
+
 def _starts_with_edge_ids(table: Table) -> bool:
     """Whether the second and third columns look more like two ends than the first two."""
     first, second, third = (set(table.texts(column)) for column in table.columns[:3])
+    counting = any(first == set(map(str, range(n, len(table) + n))) for n in (0, 1))
+    if counting and len(table.columns) > 3 and len(second & third) > len(third) / 4 > 0.5:
+        return True
     return (len(first) == len(table) > 2 and len(second & third) > max(len(first & second), 1)) or (
         len(first) == len(table) > 2 and not first & second and bool(second & third)
     )

@@ -1,11 +1,17 @@
 """Which columns of a table say how its edges are joined."""
 
+import re
+
 from shocknet.errors import InputError
 from shocknet.formats import names
 from shocknet.formats.draft import Draft
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table
 from shocknet.formats.water.reaches import from_reaches
+
+_FLOW_ENDS = (("(upstream|up|us)", "(downstream|down|dn|ds)"), ("inlet", "outlet"))
+# Of the American National Hydrography Dataset.
+_RIVER_COLUMNS = "comid|nhdplusid|hydroseq|reachcode"
 
 
 def from_ids(table: Table, options: ReadOptions) -> Draft | None:
@@ -16,8 +22,22 @@ def from_ids(table: Table, options: ReadOptions) -> Draft | None:
         return from_reaches(table, options)
     if ends[0] == ends[1]:
         raise InputError(f"{table.label}: both ends are the column {ends[0]!r}. Name two columns.")
-    drains = names.key(ends[0]).startswith(("up", "us"))
-    return Draft(table, roles={"source": ends[0], "target": ends[1]}, one_way=drains, drains=drains)
+    draft = Draft(table, roles={"source": ends[0], "target": ends[1]})
+    signs = [name for name in table.columns if re.fullmatch(_RIVER_COLUMNS, names.key(name))]
+    draft.one_way = draft.drains = bool(signs) or _name_a_flow(*map(names.key, ends))
+    if signs and options.one_way is None and not names.candidates(table.columns, "one_way"):
+        draft.notes.append(
+            f"The edges were taken as one-way, like rivers, for their column {signs[0]!r}."
+        )
+    return draft
+
+
+def _name_a_flow(source: str, target: str) -> bool:
+    """As us_node and ds_node do, but user_a and user_b do not."""
+    return any(
+        re.search(f"^{upper}|{upper}$", source) and re.search(f"^{lower}|{lower}$", target)
+        for upper, lower in _FLOW_ENDS
+    )
 
 
 def _end_columns(table: Table, options: ReadOptions) -> tuple[str, str] | None:

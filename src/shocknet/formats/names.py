@@ -7,13 +7,21 @@ import re
 from collections.abc import Iterable
 
 _UNIT = "(in)?(k?m|mi|miles?|ft|feet|(kilo)?met(er|re)s?)?"
-_NODE = "(node|bus|junction|vertex|station|point|manhole|n)?(id|no|nr|num|number|key|idx)?"
+_EDGE = (
+    "(line|link|edge|pipe|reach|road|segment|seg|arc"
+    "|branch|circuit|conduit|channel|river|stream|street|section)"
+)
+_PLACE = "(node|bus|(sub)?station|stop|site|geo)?"
+_DEGREES = "(dd|deg(rees)?|decimal(degrees)?|wgs84)?"
+_NODE = "(node|bus|junction|vertex|station|point|manhole|mh|n)?(id|no|nr|num|number|key|idx)?"
+STATUS = "(line|branch|link|edge)?status|(is)?(active|enabled)"
+"""Names that leave it to the cells to show whether they say what is in service."""
 
 TIERS: dict[str, tuple[str, ...]] = {
     "length": (
         "length",
         f"(length|len){_UNIT}",
-        f"(line|link|edge|pipe|reach|road|segment|seg|arc)(length|len){_UNIT}",
+        f"{_EDGE}(length|len){_UNIT}|length(of)?{_EDGE}{_UNIT}",
         f"(distance|dist|länge|laenge|longueur){_UNIT}|km|miles",
         "shapeleng(th)?|shapelen|stlength",
     ),
@@ -30,14 +38,25 @@ TIERS: dict[str, tuple[str, ...]] = {
     "id": (
         "node(id)?",
         "id",
-        "(node|bus|junction|vertex|station|osm)(id|no|nr|num|number|i)?|vid",
+        "(node|bus|junction|vertex|(sub)?station|manhole|osm)(id|no|nr|num|number|i)?|vid",
         "(node|bus)?name|label",
     ),
     "name": ("name", "(node|bus|station|substation|osm)name", "label"),
-    "longitude": ("(longitude|lon|long|lng)(dd|deg)?",),
-    "latitude": ("(latitude|lat)(dd|deg)?",),
-    "x": ("x", "xcoord(inate)?|(coord|pos|point)x|xpos|easting"),
-    "y": ("y", "ycoord(inate)?|(coord|pos|point)y|ypos|northing"),
+    "longitude": (
+        "(longitude|lon|long|lng)(dd|deg)?",
+        f"{_PLACE}(longitudee?|lon|long|lng){_DEGREES}",
+    ),
+    "latitude": ("(latitude|lat)(dd|deg)?", f"{_PLACE}(latituden?|lat){_DEGREES}"),
+    "x": (
+        "x",
+        "xcoord(inate)?|(coord|pos|point)x|xpos|easting",
+        f"(x|xcoord(inate)?|easting){_UNIT}",
+    ),
+    "y": (
+        "y",
+        "ycoord(inate)?|(coord|pos|point)y|ypos|northing",
+        f"(y|ycoord(inate)?|northing){_UNIT}",
+    ),
     "geometry": ("geometry", "wkt|geom|thegeom|wktgeom"),
     # These change the model, so no other name will do.
     "capacity": ("capacity",),
@@ -103,7 +122,7 @@ def end_pairs(columns: Iterable[str], *, letters: bool = True) -> list[tuple[str
         return by_rest
 
     found = [pair for a, b in _CLEAR_ENDS for pair in pairs(around(a), around(b))]
-    stem = "((node|bus|vertex|junction|station|id)(id)?|vid)"
+    stem = "((node|bus|vertex|junction|(sub)?station|id)(id)?|vid)"
     for a, b in [*_LETTER_ENDS, ("0", "1"), ("1", "2")]:
         # bus0, bus1 and bus2 are the ports of one link, and its first two are its ends.
         if a != "1" or not pairs(f"{stem}0", f"{stem}1"):

@@ -1,5 +1,6 @@
 """From a table of nodes to the node columns of a network."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,7 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table, listed
 
 NODE_ROLES = ("name", "x", "y", "capacity", "potential", "source_weight", "outlet", "cost")
+_POINT = re.compile(r"(?:SRID=\d+;)?POINT ?Z? ?\( *([^\s)]+) +([^\s)]+)", re.IGNORECASE)
 
 
 @dataclass
@@ -26,6 +28,7 @@ class NodeColumns:
 
 def node_columns(table: Table, options: ReadOptions, roles: dict[str, str | None]) -> NodeColumns:
     id_column = choose_column(table, "id", options, roles) or _first_column(table)
+    _add_points_from_text(table)
     found = NodeColumns(table, pd.DataFrame({"id": table.ids(id_column)}, dtype=object), {})
     chosen = {"id": id_column, "name": choose_column(table, "name", options, roles, (id_column,))}
     chosen["x"], chosen["y"] = _coordinate_columns(table, options, roles)
@@ -85,6 +88,17 @@ def _first_column(table: Table) -> str:
         f"{table.label} has no column of node ids among {listed(table.columns)}. "
         "Name it with --id-column."
     )
+
+
+def _add_points_from_text(table: Table) -> None:
+    """A GIS exports points as "POINT (x y)". They serve where no column has coordinates."""
+    shapes = names.candidates(table.columns, "geometry")
+    if not shapes or any(names.candidates(table.columns, axis) for axis in ("x", "y", "longitude")):
+        return
+    found = [_POINT.match(text) for text in table.texts(shapes[0])]
+    if any(found):
+        x, y = ([point[axis] if point else "" for point in found] for axis in (1, 2))
+        table.frame = table.frame.assign(x=x, y=y)
 
 
 def _coordinate_columns(

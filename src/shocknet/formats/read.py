@@ -166,6 +166,8 @@ def _features(frame: Any, label: str, options: ReadOptions) -> features.Features
 def _nodes(nodes: Any, options: ReadOptions) -> Table:
     if isinstance(nodes, pd.DataFrame):
         return _nodes_in_frame(nodes, options)
+    if not os.fspath(nodes):
+        raise InputError("nodes is empty. Give the path of a node table, or leave it out.")
     file, options = File(nodes, options.encoding), replace(options, layer=None)
     kind = recognise(file) if file.suffix not in (".csv", ".tsv", ".tntp") else file.suffix[1:]
     if kind == "tntp":

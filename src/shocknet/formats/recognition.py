@@ -61,6 +61,8 @@ _ADVICE = {
     (".osm", ".pbf"): "Make a graph of it with OSMnx, and save that as GraphML.",
     (".dbf", ".shx", ".prj"): "Give the .shp file beside it.",
     (".sav", ".rawx"): "Export the case as a .raw or .epc file.",
+    (".dot", ".gv", ".sif", ".adjlist", ".gr"): "Export the graph as GraphML or a table of edges.",
+    (".kml", ".kmz", ".dxf"): "Export the lines from a GIS as GeoPackage or GeoJSON.",
     (".tar", ".tgz", ".7z"): "Unpack the archive, and give the network's file.",
 }
 

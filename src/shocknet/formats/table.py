@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -135,7 +134,7 @@ class Table:
         codes, words = pd.factorize(self.texts(column))
         found = []
         for code, word in enumerate(words):
-            plain = re.sub(r"(?<=\d)[.,]0+$", "", word.lower())
+            plain = cells.plain_word(word)
             if plain not in meanings:
                 raise self.error(
                     int((codes == code).argmax()), f"{column!r} is {word[:80]!r}. Use {expected}."

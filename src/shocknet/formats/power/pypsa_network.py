@@ -32,6 +32,12 @@ def read(file: File, options: ReadOptions) -> Draft:
     for table in tables.values():
         for name in ("bus0", "bus1", "length", "active", "x", "y", "srid"):
             table.frame = table.frame.rename(columns={table.spelled(name): name})
+    for name in BRANCHES:
+        if len(tables.get(name, ())) and "bus0" not in tables[name].columns:
+            raise InputError(
+                f"{tables[name].label} has no column 'bus0', so the folder is not PyPSA's. "
+                f"Give that file itself, with --nodes {paths['buses.csv']}."
+            )
     about = tables.pop("network", None)
     stated = about is not None and len(about) and "srid" in about.columns
     draft = _draft(tables, str(folder), about.texts("srid")[0] if about and stated else 4326)

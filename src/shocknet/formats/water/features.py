@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from shocknet._arrays import Floats, Integers
+from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats import geometry, limits, names
 from shocknet.formats.documents import parse_json
@@ -36,12 +36,25 @@ class Features:
             row = self.rows[np.searchsorted(self.last, wrong.argmax())]
             raise self.table.error(row, "a coordinate is not a number. Repair the geometry.")
 
+    def unplaced_points(self) -> Flags:
+        """The features without a shape that have the columns of the points, not of the lines."""
+        rows = np.arange(len(self.table))
+        shapeless, lines = ~np.isin(rows, self.rows), self.rows[self.sizes > 1]
+        if not shapeless.any() or len(lines) == len(self.rows):
+            return np.zeros(len(rows), dtype=bool)
+        filled = self.table.frame.notna().to_numpy()
+        of_points = filled[self.rows[self.sizes == 1]].any(axis=0) & ~filled[lines].any(axis=0)
+        return shapeless & filled[:, of_points].any(axis=1)
+
     def points(self) -> Table:
         """The features that are points, with their coordinates as columns."""
-        single = self.sizes == 1
-        frame = self.table.frame.iloc[self.rows[single]]
+        single, unplaced = self.sizes == 1, np.flatnonzero(self.unplaced_points())
+        rows = np.concatenate([self.rows[single], unplaced])
+        order = np.argsort(rows, kind="stable")
+        frame = self.table.frame.iloc[rows[order]]
         taken = [name for name in frame if names.key(name) in ("x", "y", "crs")]
-        x, y = self.vertices[self.first[single]].T
+        unknown = np.full((len(unplaced), 2), np.nan)
+        x, y = np.concatenate([self.vertices[self.first[single]], unknown])[order].T
         frame = frame.drop(columns=taken).assign(x=x, y=y, crs=self.crs)
         if self.crs == geometry.LONGITUDE_LATITUDE or not len(frame):
             return Table(frame, self.table.label, self.table.unit)

@@ -18,6 +18,7 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table
 from shocknet.formats.water.features import Features, from_geojson
 from shocknet.formats.water.layers import from_layer, layers_in
+from shocknet.formats.water.meeting import check_ends_meet
 
 _NOT_WATER = {"highway", "railway", "power", "voltage", "kv", "vnom", "frombus", "bus0"}
 _MOST_NEIGHBOURS = 200
@@ -53,13 +54,17 @@ def from_features(features: Features, options: ReadOptions, points: Table | None
     ends = features.vertices[np.column_stack([features.first, features.last])[is_line]]
 
     has_line = np.isin(np.arange(len(table)), rows)
-    is_edge = has_line | ~np.isin(np.arange(len(table)), features.rows)
+    is_edge = has_line | ~(
+        np.isin(np.arange(len(table)), features.rows) | features.unplaced_points()
+    )
     # In a file of several kinds of feature, each has blanks in the columns of the others.
     edges = replace(table, frame=table.frame[is_edge])
     edges.frame = edges.frame if is_edge.all() else edges.frame.dropna(axis="columns", how="all")
     draft = from_ids(edges, options) if options.snap is None else None
     if draft is not None:
         _place_ends(draft, (np.cumsum(is_edge) - 1)[rows], ends, lengths)
+        if not (options.source_column or options.target_column):
+            check_ends_meet(draft, (np.cumsum(is_edge) - 1)[rows], ends)
         _use_points(draft, features.points() if points is None else points)
         draft.changes["points_not_read_as_edges"] = int((~is_edge).sum())
     elif not len(rows):
