@@ -104,3 +104,14 @@ def test_networkx_positions_and_length_attribute_are_taken():
     assert network.nodes.loc["1"].to_dict() == {"x": 3, "y": 4}
     with pytest.raises(sn.InputError, match=r"Choose length from \['km'\]"):
         sn.Network.from_networkx(graph, length="miles")
+
+
+def test_a_name_given_for_an_id_leads_to_the_id():
+    network = sn.Network.from_edges(["7"], ["8"]).with_nodes(name=["Aarau", "Basel"])
+    with pytest.raises(sn.InputError, match="Give the node's id: '8'"):
+        network.position("Basel")
+
+
+def test_the_crs_as_osmnx_spells_it_is_longitude_and_latitude():
+    graph = nx.Graph([(1, 2)], crs="epsg:4326")
+    assert sn.Network.from_networkx(graph).crs == "EPSG:4326"

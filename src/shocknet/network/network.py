@@ -103,7 +103,7 @@ class Network:
             length=edges.length,
             one_way=edges.one_way,
             name=name,
-            crs=crs,
+            crs=crs.upper() if crs and crs.lower().startswith("epsg:") else crs,
             origin=replace(origin, changes=origin.changes | changes),
         )
 
@@ -178,9 +178,12 @@ class Network:
         try:
             return int(self.ids.get_loc(id_text(node)))
         except KeyError:
-            examples = ", ".join(map(repr, self.ids[:3]))
+            hint, ids = "Its ids look like", self.ids
+            if "name" in self.nodes and (named := self.nodes["name"] == id_text(node)).any():
+                hint, ids = "That is a name. Give the node's id:", ids[named.to_numpy()]
+            examples = ", ".join(map(repr, ids[:3]))
             raise InputError(
-                f"{self.name} has no node {id_text(node)!r}. Its ids look like {examples}."
+                f"{self.name} has no node {id_text(node)!r}. {hint} {examples}."
             ) from None
 
     def with_nodes(self, **values: Any) -> Network:
