@@ -97,3 +97,23 @@ def test_a_second_run_compiles_nothing():
     )
     assert "data loaded" in done.stdout
     assert "data saved" not in done.stdout
+
+
+def test_without_an_overload_the_table_shows_what_ranks_the_nodes(tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "lines.csv").write_text("from,to\n1,2\n2,3\n")
+    (tmp_path / "kept").mkdir()
+    (tmp_path / "kept/letter.txt").write_text("mine")
+    assert run(["assess", "lines.csv", "--out=~/kept", *QUICK]) == 0
+    printed = capsys.readouterr().out
+    assert "relative load" in printed.splitlines()[2]
+    assert "0%" not in printed
+    assert "letter.txt" not in printed
+    assert sn.load(tmp_path / "kept").run["ranked_by"] == "relative_load"
+
+
+def test_a_second_file_without_its_flag_is_explained(capsys):
+    assert run(["assess", "lines.csv", "buses.csv"]) == 2
+    assert (
+        "'buses.csv' belongs to no flag. Give a node table with --nodes" in capsys.readouterr().err
+    )

@@ -8,6 +8,7 @@ from cyclopts import Parameter
 import shocknet as sn
 from shocknet.cli import options, terminal
 from shocknet.model.parameters import Method, Precision
+from shocknet.report.wording import counted, number, percent, two_places
 
 if TYPE_CHECKING:
     from shocknet.api.assessment import Assessment
@@ -63,32 +64,33 @@ def _show_top_nodes(result: "Assessment") -> None:
     done = "estimated" if run["method"] == "estimate" else "simulated"
     terminal.out.print(
         f"{terminal.printable(network.name)}: {network.node_count:,} nodes, "
-        f"{network.edge_count:,} edges, {run['realizations']:,} realizations {done} "
-        f"in {run['seconds']:.1f} s",
+        f"{counted(network.edge_count, 'edge')}, {counted(run['realizations'], 'realization')} "
+        f"{done} in {run['seconds']:.1f} s",
         soft_wrap=True,
     )
+    # Where nothing is overloaded, the column that ranks the nodes stands in for the zeros.
+    overloaded = run["ranked_by"] == "vulnerability"
+    headers = ("vulnerability", "95% interval") if overloaded else ("relative load",)
     rows = []
     for node, row in result.nodes.head(TOP_NODES).to_dict("index").items():
-        name = row.get("name") or node
+        share, low, high = (percent(row[f"vulnerability{end}"]) for end in ("", "_low", "_high"))
         rows.append(
             (
                 str(row["rank"]),
-                name if name == node else f"{name} ({node})",
-                f"{row['vulnerability']:.1%}",
-                f"{row['vulnerability_low']:.1%}–{row['vulnerability_high']:.1%}",
-                f"{row['mean_load']:.3g}",
-                _two_places(row["basin_size"]),
+                terminal.node_text(node, row.get("name")),
+                *((share, f"{low}–{high}") if overloaded else (number(row["relative_load"]),)),
+                number(row["mean_load"]),
+                two_places(row["basin_size"]),
             )
         )
-    headers = ("rank", "node", "vulnerability", "95% interval", "mean load", "basin size")
-    terminal.show_table(headers, rows, left=["node"])
+    terminal.show_table(("rank", "node", *headers, "mean load", "basin size"), rows, left=["node"])
 
 
 def _show_predictors(result: "Assessment") -> None:
     scores = dict(result.run["correlations"])
-    split_half = _two_places(scores.pop("split_half"))
+    split_half = two_places(scores.pop("split_half"))
     compared = ", ".join(
-        f"{name.replace('_', ' ')} {_two_places(score['spearman'])}"
+        f"{name.replace('_', ' ')} {two_places(score['spearman'])}"
         for name, score in scores.items()
         if score is not None
     )
@@ -96,7 +98,3 @@ def _show_predictors(result: "Assessment") -> None:
     terminal.out.print(
         f"Spearman correlation with {target}: {compared} (split-half {split_half})", soft_wrap=True
     )
-
-
-def _two_places(value: float | None) -> str:
-    return "n/a" if value is None or value != value else f"{value:.2f}"

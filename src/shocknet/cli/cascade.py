@@ -9,6 +9,7 @@ from cyclopts import Parameter
 import shocknet as sn
 from shocknet.cli import options, terminal
 from shocknet.model.parameters import Precision
+from shocknet.report.wording import counted, number, percent
 
 if TYPE_CHECKING:
     from shocknet.api.cascade_result import Cascade
@@ -75,7 +76,6 @@ def cascade(
 
 def _show_answer(result: "Cascade") -> None:
     from shocknet.report.cascade_wording import answer
-    from shocknet.report.wording import counted
 
     run = result.run
     done = f"{counted(run['realizations'], 'realization')} in {run['seconds']:.1f} s"
@@ -85,14 +85,13 @@ def _show_answer(result: "Cascade") -> None:
 
 def _show_top_nodes(result: "Cascade") -> None:
     from shocknet.report.cascade_wording import likeliest
-    from shocknet.report.wording import number, percent
 
     rows = []
     for node, row in likeliest(result.nodes, result.run, TOP_NODES).to_dict("index").items():
-        name, times = row.get("name") or node, (row["failure_time_low"], row["failure_time_high"])
+        times = row["failure_time_low"], row["failure_time_high"]
         rows.append(
             (
-                name if name == node else f"{name} ({node})",
+                terminal.node_text(node, row.get("name")),
                 percent(row["failure_probability"]),
                 "–".join(percent(row[f"failure_probability_{end}"]) for end in ("low", "high")),
                 number(row["failure_time"]),

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from cyclopts import App, CycloptsError
+from cyclopts import App, CycloptsError, UnusedCliTokensError
 
 from shocknet._version import __version__
 from shocknet.cli import terminal
@@ -43,6 +43,11 @@ def run(arguments: Sequence[str]) -> int:
         warnings.showwarning = _show_warning
         try:
             app(list(arguments), exit_on_error=False, print_error=False)
+        except UnusedCliTokensError as error:
+            extra = " ".join(error.unused_tokens or ())
+            remedy = "Give a node table with --nodes, and put a path with spaces in quote marks."
+            terminal.tell("error", f"{extra!r} belongs to no flag. {remedy}", "bold red")
+            return BAD_INPUT
         except (ShocknetError, CycloptsError) as error:
             terminal.tell("error", error, "bold red")
             return BAD_INPUT

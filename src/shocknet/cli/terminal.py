@@ -48,12 +48,18 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequ
     out.print(table)
 
 
+def node_text(node: object, name: str | None) -> str:
+    """A node's name with its id, which is what flags take."""
+    return f"{name} ({node})" if name and name != node else str(node)
+
+
 def finish(result: Any, folder: Path) -> None:
     """End a command with its result's notes and its place."""
     for note in result.run["notes"]:
         tell("note", note)
-    names = ", ".join(sorted(path.name for path in folder.iterdir() if path.name[0] != "."))
-    out.print(f"Saved in {folder}: {names}", soft_wrap=True)
+    own = {Path(name).parts[0] for name in (*result._file_names(), CHECKPOINTS)}
+    names = ", ".join(sorted(name for name in own if (folder / name).exists()))
+    out.print(printable(f"Saved in {folder}: {names}"), soft_wrap=True)
 
 
 @contextmanager
