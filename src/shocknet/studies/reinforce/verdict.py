@@ -44,7 +44,7 @@ def summary(verdict: Verdict, aim: Aim, plan: pd.Series, candidates: int) -> str
             f"No action is recommended: the best plan found, with {steps}, gained nothing in "
             f"simulation. It took {quantity} {change} ({interval} for the gain)."
         )
-    gain = f"a gain of {plan['gain']:.3g}, or {plan['gain'] / plan['before']:.1%} ({interval})"
+    gain = f"a gain of {plan['gain']:.3g} ({interval}), or {plan['gain'] / plan['before']:.1%}"
     if verdict == "unconfirmed":
         return (
             f"No action is recommended yet: the plan's {steps} showed {gain}, which may be chance."
