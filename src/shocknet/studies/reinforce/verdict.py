@@ -60,13 +60,15 @@ def aim_warnings(aim: Aim, seen: int, mesh: Mesh) -> list[str]:
             f"{rare}: {seen} in {PILOTS[-1]} realizations of the unchanged network. The plan "
             "lowers the highest 5% of the loads instead, which raising a capacity cannot do."
         )
+    # The estimate's own messages advise a simulation, which has been run.
     try:
-        found += check_range(mesh)
+        fault = "is at the edge of its range here" if check_range(mesh) else None
     except InputError:
-        beyond = "peak loads" if mesh.model.measure == "peak" else "this model"
+        fault = f"does not cover {'peak loads' if mesh.model.measure == 'peak' else 'this model'}"
+    if fault:
         found.append(
-            f"The search uses the flow estimate, which does not cover {beyond}, so it may miss "
-            "better plans. The verification simulates, and holds all the same."
+            f"The search uses the flow estimate, which {fault}, so it may miss better plans. "
+            "The verification simulates, and holds all the same."
         )
     return found
 
