@@ -193,10 +193,14 @@ def test_the_papers_grid_is_no_stand_in(ucte):
     assert notes("paper", ucte, []) == []
 
 
-def test_a_grid_without_overloads_has_undefined_correlations(tmp_path):
+def test_a_grid_without_overloads_or_estimate_has_undefined_correlations(tmp_path, monkeypatch):
+    # Only a grid of tens of thousands of nodes is truly beyond the estimate.
+    monkeypatch.setattr("shocknet.api.reproduce.can_estimate", lambda mesh: False)
     grid = sn.Network.from_networkx(nx.path_graph(4))
     found = sn.reproduce(grid, "tiny")
     found.save(tmp_path)
+    assert pd.read_csv(tmp_path / "maps.csv")["estimate"].isna().all()
+    assert "estimate does not cover this grid" in " ".join(found.notes)
     assert found.claims.loc["grid-correlation", "verdict"] == "inconclusive"
     row = pd.read_csv(tmp_path / "claims.csv", keep_default_na=False, index_col="key")
     assert list(row.loc["grid-correlation", ["value", "low", "high"]]) == ["", "", ""]

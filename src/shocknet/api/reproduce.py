@@ -22,10 +22,11 @@ from shocknet.model.mesh import build_mesh
 from shocknet.model.parameters import check_choice, whole_number
 from shocknet.network.columns import MODEL_COLUMNS
 from shocknet.network.network import Network
+from shocknet.predictors.flow_range import can_estimate
 from shocknet.studies.paper import caveats
 from shocknet.studies.paper.claims import claims_table, sweep_table
 from shocknet.studies.paper.measurements import Measurements, gather
-from shocknet.studies.paper.plan import GRID_BATCHES, PAPER_MODEL, make_plan
+from shocknet.studies.paper.plan import GRID, GRID_BATCHES, PAPER_MODEL, make_plan
 from shocknet.studies.paper.scales import DEFAULT_GRID, SCALES, ScaleName
 from shocknet.studies.paper.tables import FIGURES, TABLES, figure_tables
 
@@ -113,7 +114,10 @@ def reproduce(
     grid, unused = _as_in_the_paper(default_grid() if grid is None else grid)
     mesh = build_mesh(grid, PAPER_MODEL)
 
-    plan = make_plan(counts, grid.node_count)
+    plan, notes = make_plan(counts, grid.node_count), caveats.notes(scale, grid, unused)
+    if not can_estimate(mesh):
+        plan = {b: plan[b] for b in plan if (b.family, b.method) != (GRID, "estimate")}
+        notes.append("The flow estimate does not cover this grid, and is left out for it.")
     times = expected_times(plan, grid, workers)
     advice = "With a checkpoint, a run that is stopped can be resumed (--resume)."
     state_time(sum(times.values()), advice, options)
@@ -130,7 +134,7 @@ def reproduce(
             mesh,
             settings,
             warned=caveats.warnings(scale, tables["batches"]),
-            notes=caveats.notes(scale, grid, unused),
+            notes=notes,
             seconds=round(time.perf_counter() - started, 3),
         ),
     )
