@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 from formats.samples import edges, geojson, notes
 
@@ -162,3 +163,29 @@ def test_a_point_without_a_position_keeps_its_values(read, write):
     collection["features"] += json.loads(lines)["features"]
     network = read(json.dumps(collection), "both.geojson")
     assert (network.edge_count, network.nodes.loc["1", "capacity"]) == (2, 5)
+
+
+def test_only_a_gis_own_length_is_taken_for_degrees(read):
+    for column, length in (("stream_length", 9), ("ST_Length", pytest.approx(7.147, abs=1e-3))):
+        assert read(geojson(({column: 9}, BENDING[0])), "a.geojson").length[0] == length
+
+
+def test_a_mark_between_the_ends_is_no_node(read):
+    assert set(edges(read("a -> b\nb -- c\nc -> a\n", "roads.txt"))) == {"a>b", "b-c", "c>a"}
+
+
+def test_a_column_of_two_way_edges(read):
+    content = "from,to,Bidirectional\n1,2,no\n2,3,yes\n"
+    assert set(edges(read(content))) == {"1>2", "2-3"}
+    assert set(edges(read(content, one_way_column="none"))) == {"1-2", "2-3"}
+
+
+def test_a_hub_called_null_is_noted(read):
+    assert "'NULL' was taken as the id" in notes(read("from,to\n1,NULL\n2,NULL\n3,NULL\n"))
+
+
+def test_a_sheet_of_transformers_that_is_not_read_is_noted(tmp_path):
+    with pd.ExcelWriter(tmp_path / "grid.xlsx") as workbook:
+        for sheet in ("lines", "transformers"):
+            pd.DataFrame({"bus0": ["a"], "bus1": [sheet]}).to_excel(workbook, sheet_name=sheet)
+    assert "Not read: the sheets 'transformers'" in notes(sn.read(tmp_path / "grid.xlsx"))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
-from shocknet.formats import cells, code_pages, geometry
+from shocknet.formats import cells, code_pages, geometry, names
 from shocknet.formats.cells import Texts
 from shocknet.formats.draft import Draft, choose_column, unless_misnamed
 from shocknet.formats.node_columns import NODE_ROLES, NodeColumns
@@ -116,6 +116,12 @@ def _directions(draft: Draft, options: ReadOptions) -> Integers:
         expected = "yes or no, true or false, 1 or 0, or -1 for against the edge"
         with unless_misnamed("one_way", options):
             direction = draft.edges.choices(column, meanings, expected)
+    elif options.one_way_column is None and (
+        both := names.candidates(draft.edges.columns, "two_way")
+    ):
+        draft.columns["one_way"] = f"not {both[0]}"
+        with unless_misnamed("one_way", options):
+            direction = (~draft.edges.flags(both[0], blank=True)).astype(np.int8)
     return np.where(direction == 0, 1, direction) if options.one_way else direction
 
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
@@ -19,6 +20,7 @@ from shocknet.formats.water.lines import from_features
 from shocknet.formats.workbook import node_sheet
 
 _GEPHI_TYPES = {"directed", "undirected"}
+_ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
 _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?([-+.\w]+)")
 
 
@@ -80,6 +82,11 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
             "the matrix as .mtx. If it has a row for each edge, use --source-column 1 "
             "--target-column 2."
         )
+    if not table.has_header and len(columns) == 3:
+        marks = table.texts(columns[1])
+        if set(marks) <= _ARROWS.keys():
+            arcs = np.array([_ARROWS[mark] for mark in marks])
+            return Draft(table, roles={"source": columns[0], "target": columns[2]}, one_way=arcs)
     if not is_list and _starts_with_counts(table):
         table.frame = table.frame.iloc[1:].copy()
         table.notes.append("The first row counts the nodes and edges, and was skipped.")

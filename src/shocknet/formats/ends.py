@@ -27,7 +27,8 @@ def from_ids(table: Table, options: ReadOptions) -> Draft | None:
     draft.one_way = draft.drains = bool(signs) or _name_a_flow(*map(names.key, ends))
     if signs and options.one_way is None and not names.candidates(table.columns, "one_way"):
         draft.notes.append(
-            f"The edges were taken as one-way, like rivers, for their column {signs[0]!r}."
+            f"The edges were taken as one-way, like rivers, for their column {signs[0]!r}. "
+            "If they are not, use --no-one-way."
         )
     return draft
 

@@ -26,6 +26,7 @@ TIERS: dict[str, tuple[str, ...]] = {
         "shapeleng(th)?|shapelen|stlength",
     ),
     "one_way": ("(is)?oneway", "(is)?directed"),
+    "two_way": ("(is)?(twoway|bidirectional)",),
     "in_service": ("inservice", "brstatus"),
     "reach": (
         "hyrivid|hybasid|comid|linkno|(reach|river|riv|segment|seg|arc|link|stream)id",

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from shocknet.formats import geometry, names
+from shocknet.formats import cells, geometry, names
 from shocknet.formats.draft import Draft
 from shocknet.formats.options import ReadOptions, column_flag
 from shocknet.formats.table import Table, listed
@@ -31,7 +31,7 @@ def remarks(
     found = _unused_columns(draft.edges, _EDGE_LOOKALIKES, draft, options)
     if user_nodes is not None:
         found += _unused_columns(user_nodes, _NODE_LOOKALIKES, draft, options)
-    found += _ids_alike(network.ids.tolist()) + _nodes_at_zero(network)
+    found += _ids_alike(network.ids.tolist()) + _false_hubs(network) + _nodes_at_zero(network)
     return found + (_cycles(network) if draft.drains and options.one_way is not False else [])
 
 
@@ -66,6 +66,16 @@ def _ids_alike(ids: list[str]) -> list[str]:
     return [
         f"The ids {ids[first]!r} and {ids[again]!r} look alike. "
         "They are two nodes; if they should be one, spell them the same."
+    ]
+
+
+def _false_hubs(network: Network) -> list[str]:
+    """NULL is an id like any other, but a database writes it for every end that is missing."""
+    return [
+        f"{node!r} was taken as the id of one node with many edges. "
+        "If it stands for an unknown node, remove those edges."
+        for node in network.ids[network.degree > 2].tolist()
+        if node.lower() in cells.UNKNOWN
     ]
 
 

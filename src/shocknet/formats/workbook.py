@@ -16,6 +16,7 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.table import Table, listed
 
 _SHEETS = {"edges": ("edges", "links", "lines", "branches"), "nodes": ("nodes", "buses")}
+_MORE_EDGES = re.compile("trafo|transformer|cable|switch|pump|valve", re.IGNORECASE)
 _MOST_ROWS, _MOST_CELLS = 2**20, 50_000_000
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
@@ -66,6 +67,13 @@ def read_sheet(file: File, options: ReadOptions, kind: str) -> Table:
     table.decimal = options.decimal
     if len(sheets) > 1:
         table.notes.append(f"The {kind} are from the sheet {titles[0]!r}.")
+    if kind == "edges" and (
+        more := [t for t in sheets if _MORE_EDGES.match(t) and t not in titles]
+    ):
+        table.notes.append(
+            f"Not read: the sheets {listed(more)}. If they hold edges too, copy their rows to "
+            f"{titles[0]!r}."
+        )
     return table
 
 

@@ -76,7 +76,7 @@ def from_features(features: Features, options: ReadOptions, points: Table | None
     if features.crs == geometry.LONGITUDE_LATITUDE:
         # A GIS fills these in degrees, which shrink towards the poles.
         found = names.candidates(draft.edges.columns, "length")
-        if found and names.key(found[0]).startswith(("shape", "st")):
+        if found and names.key(found[0]).startswith(("shape", "stlength")):
             draft.roles["length"] = None
     _set_directions(draft, options)
     return draft
