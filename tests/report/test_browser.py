@@ -1,10 +1,12 @@
 """report.html in Chromium. `open_page` also fails on any console error or request."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from browser import settle
+from PIL import Image
 from playwright.sync_api import expect
 
 import shocknet as sn
@@ -150,3 +152,12 @@ def test_a_large_map_draws_the_rest_when_zoomed_in(open_page, quick_assess, tmp_
     page.fill("#search", "15999")
     expect(page.locator("#panel")).to_contain_text(f"Rank {result.nodes['rank']['15999']:,} of")
     expect(page.locator(".map-crowded")).to_be_hidden(timeout=60_000)
+
+
+def test_a_resize_leaves_no_marks_beside_the_charts(page):
+    for width in (1, 1280):
+        page.set_viewport_size({"width": width, "height": 900})
+        settle(page)
+    for chart in page.locator(".chart:not(.empty)").all():
+        drawn = np.array(Image.open(io.BytesIO(chart.screenshot())).convert("L"))
+        assert drawn[:, 0].min() == 255

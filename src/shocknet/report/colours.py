@@ -13,7 +13,8 @@ from shocknet._arrays import Floats
 from shocknet.report.wording import number
 
 INK, MUTED, EDGE, UNKNOWN = "#1c2430", "#5b6675", "#8d9bad", "#d5d9df"
-BLUE, ORANGE, GREEN, PURPLE = SERIES = ("#0072b2", "#d55e00", "#009e73", "#8c2981")
+BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
+SERIES = (BLUE, ORANGE, GREEN, "#8c2981")
 SHADES = 64
 LOG_FROM_RATIO, MOST_DECADES = 25, 4
 
