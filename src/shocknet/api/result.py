@@ -73,8 +73,8 @@ class Result:
                 raise InputError(f"{path} is an input of this run. Choose another folder.")
         if taken and not any((folder / name).exists() for name in (RECORD, ARCHIVE)):
             raise InputError(
-                f"{taken[0]} exists already, and is no part of a saved result. "
-                "Choose another folder, or move that file away."
+                f"{taken[0]} exists already, and is no part of a saved result: it is an input "
+                "or another file of yours. Choose another folder, or move that file away."
             )
         if taken and not overwrite:
             raise InputError(
