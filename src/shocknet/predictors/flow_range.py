@@ -3,7 +3,6 @@
 from shocknet.errors import InputError
 from shocknet.model.mesh import Mesh
 from shocknet.predictors.flow import trial
-from shocknet.predictors.terrain import expected_burn_in  # noqa: F401
 
 # Perturbations of one source while a sink remembers them: the limits to warn at and to refuse at.
 FEW_HITS, FEWEST_HITS = 0.15, 0.02
