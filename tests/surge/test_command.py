@@ -108,7 +108,7 @@ def test_the_gif_moves_and_does_not_outlive_its_result():
     ],
 )
 def test_refusals(words, message, capsys):
-    Path("out").mkdir()
+    assert surge("--at a --until 1") == 0
     Path("out/sources.csv").write_text(FLOOD)
     assert surge(words) == 2
     assert message in capsys.readouterr().err
