@@ -172,6 +172,17 @@ def test_workers_do_not_change_the_result():
     assert one.edges.equals(two.edges)
 
 
+def test_nodes_without_a_capacity_fall_back_on_the_mean_and_it_says_so():
+    network = sn.read("scale-free:nodes=200")
+    plain = sn.assess(network, None, 200, method="estimate")
+    top = plain.nodes.index[0]
+    result = sn.assess(network.with_nodes(capacity={top: 1e9}), None, 200, method="estimate")
+    changed = result.nodes["vulnerability"] - plain.nodes["vulnerability"]
+    assert list(changed.index[changed != 0]) == [top]
+    assert any("blank for 199 of 200" in note for note in result.run["notes"])
+    assert not any("blank" in note for note in plain.run["notes"])
+
+
 def test_histogram_equals_numpys():
     mesh = build_mesh(sn.read("scale-free:nodes=500"), None)
     loads = 10 ** np.random.default_rng(0).uniform(-8, 8, (20, 500))

@@ -172,12 +172,18 @@ def basin_warnings(tally: Tally) -> list[str]:
 
 
 def assessment_notes(mesh: Mesh) -> list[str]:
-    if mesh.model.outlets == "open" or mesh.one_way.all() or len(mesh.potential):
-        return []
-    return [
-        "Load piles up at sinks, and a node with k two-way edges is a sink in only 1 of k + 1 "
-        "realizations. That caps the vulnerability of hubs, however much passes through them."
-    ]
+    found, blank = [], np.isnan(mesh.capacity[mesh.connected])
+    if blank.any() and not blank.all():
+        found.append(
+            f"The capacity is blank for {blank.sum():,} of {len(blank):,} nodes. There, overloaded "
+            f"means at least {mesh.model.overload_factor:g} times the mean load."
+        )
+    if not (mesh.model.outlets == "open" or mesh.one_way.all() or len(mesh.potential)):
+        found.append(
+            "Load piles up at sinks, and a node with k two-way edges is a sink in only 1 of k + 1 "
+            "realizations. That caps the vulnerability of hubs, however much passes through them."
+        )
+    return found
 
 
 def _why_no_overload(mesh: Mesh) -> str:
