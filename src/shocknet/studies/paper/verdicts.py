@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from shocknet.studies.paper.uncertainty import Measured
@@ -54,7 +55,7 @@ def written(value: float, unit: str, digits: int = 3) -> str:
     if math.isnan(value):
         return "undefined"
     rounded = float(f"{value * 100 if unit == 'share' else value:.{digits}g}")
-    number = f"{rounded:g}"
+    number = np.format_float_positional(rounded, trim="-") if abs(rounded) < 1e6 else f"{rounded:g}"
     return number.replace("-", "−") + {"share": "%", "load": " ρ₀", "number": ""}[unit]
 
 
@@ -81,7 +82,7 @@ def best_settings_in_words(sweep: pd.DataFrame) -> str:
     passed = (
         (sweep["verdict"] == REPRODUCED).groupby([sweep[name] for name in Setting._fields]).sum()
     )
-    best = " and at ".join(str(Setting(*pair)) for pair in passed.index[passed == passed.max()])
+    best = "; at ".join(str(Setting(*pair)) for pair in passed.index[passed == passed.max()])
     return (
         f"Of the {sweep['key'].nunique()} checks repeated at each of {len(passed)} settings, "
         f"the most that hold together are {passed.max()}, at {best}."
