@@ -136,6 +136,6 @@ def pyclaw_line(mesh):
 
     def run(schedule):
         for _ in range(len(schedule) * model.hold_steps):
-            solver.step(solution, False, None, None)
+            solver.step(solution, take_one_step=True, tstart=0, tend=np.inf)
 
     return run

@@ -39,6 +39,7 @@ def contenders(mesh, orientation):
         "plain Numba loop": (baselines.plain_loop(mesh, orientation), 1000),
         "vectorised NumPy": (baselines.vectorised_numpy(mesh, orientation), 250),
     }
+    os.environ["JAX_PLATFORMS"] = "cpu"
     try:
         found["JAX lax.scan"] = (baselines.jax_scan(mesh, orientation), 1000)
     except ImportError:

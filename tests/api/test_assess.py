@@ -50,6 +50,7 @@ def test_the_tables_are_those_of_the_single_realizations(measure):
     assert correlations["split_half"] == pytest.approx(halves.statistic)
 
 
+@pytest.mark.filterwarnings("ignore:.*edge of its range")
 @pytest.mark.parametrize("method", ["simulate", "estimate"])
 def test_workers_do_not_change_a_bit_and_the_seed_does(method, tmp_path):
     network, model, files = sn.scale_free(200), sn.Model(burn_in=1500, window=100), []

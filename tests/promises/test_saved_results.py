@@ -46,8 +46,8 @@ def test_an_old_result_opens_whole(folder, tmp_path):
             if pd.api.types.is_float_dtype(loaded[column]):
                 np.testing.assert_allclose(loaded[column], written[column].astype(float), 1e-9)
             else:
-                found = loaded[column].astype(object).fillna("").map(str).str.lower()
-                assert found.tolist() == written[column].fillna("").str.lower().tolist(), column
+                found = ["" if pd.isna(value) else str(value).lower() for value in loaded[column]]
+                assert found == written[column].fillna("").str.lower().tolist(), column
     result.save(tmp_path)
     assert "screening model" in (tmp_path / "report.html").read_text("utf-8")
 

@@ -63,6 +63,8 @@ def assess(
     execution = Execution(workers=workers, **options)
     mesh = build_mesh(network, model)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
+    if execution.scheduler is None:
+        forecast.check_memory(mesh, realizations, method, precision, workers)
 
     job: Job
     warned, notes = [], summary.assessment_notes(mesh)
@@ -71,11 +73,9 @@ def assess(
         notes.insert(0, IS_AN_ESTIMATE)
     else:
         job = SimulationJob(mesh, network.fingerprint, seed, precision, can_estimate(mesh))
-    if execution.scheduler is None:
-        # How long a margin takes shows only on the way.
-        check = forecast.check_memory if goal else forecast.check
+    if execution.scheduler is None and goal is None:  # a margin's time shows only on the way
         left = max(realizations - execution.saved_realizations(job, STAGE), 1)
-        check(mesh, left, method, precision, workers)
+        forecast.check(mesh, left, method, precision, workers)
     tally = execution.run(job, realizations, STAGE, margin=goal)
     warned += goal.shortfall(tally) if goal else []
 
