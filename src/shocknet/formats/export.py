@@ -8,6 +8,8 @@ import pandas as pd
 from shocknet.errors import InputError
 from shocknet.network.network import Network
 
+ROWS_AT_ONCE = 50_000
+"""As text, a whole table of a large network would take more memory than the run."""
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
 # More than `csv` would quote: other separators, and what may pass for a quote mark or a comment.
 _NEEDS_QUOTES = re.compile(r"""[",;\t\r\n]|^[#%]|^'(?![=+\-@])|'$""")
@@ -20,10 +22,12 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
     Text that a spreadsheet would run as a formula gets an apostrophe in front, which the
     readers take off again.
     """
-    columns = [_cells(frame.iloc[:, position]) for position in range(frame.shape[1])]
     with Path(path).open("w", encoding="utf-8", newline="") as stream:
         stream.write(",".join(_cell(str(name)) for name in frame.columns) + "\n")
-        stream.writelines((",".join(row) or '""') + "\n" for row in zip(*columns, strict=True))
+        for start in range(0, len(frame), ROWS_AT_ONCE):
+            rows = frame.iloc[start : start + ROWS_AT_ONCE]
+            columns = [_cells(column) for _, column in rows.items()]
+            stream.writelines((",".join(row) or '""') + "\n" for row in zip(*columns, strict=True))
 
 
 def write_network(network: Network, folder: str | Path) -> None:
