@@ -151,3 +151,11 @@ def test_the_manual_names_every_format_and_flag():
     assert [name for name in READERS if f"`{name}`" not in manual] == []
     flags = ["--" + name.replace("_", "-") for name in ReadOptions.__dataclass_fields__]
     assert [flag for flag in flags if f"`{flag}" not in manual] == []
+
+
+def test_a_generic_file_name_gives_way_to_a_folder_that_the_user_named(tmp_path, monkeypatch):
+    (tmp_path / "alps").mkdir()
+    (tmp_path / "alps/lines.csv").write_text("from,to\na,b\n")
+    assert sn.read(tmp_path / "alps/lines.csv").name == "alps"
+    monkeypatch.chdir(tmp_path / "alps")
+    assert sn.read("lines.csv").name == "lines"

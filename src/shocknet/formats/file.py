@@ -64,7 +64,8 @@ class File:
         """What to call the network in it. KONECT's files are named "out.NAME"."""
         if self.stem == "out" and len(self.suffix) > 5:
             return self._name.suffix[1:]
-        if self.path.is_dir() or _GENERIC_STEM.fullmatch(self.stem):
+        # The folder that the user happens to work in says nothing about the network.
+        if self.path.is_dir() or (self.folder.name and _GENERIC_STEM.fullmatch(self.stem)):
             return self.folder.resolve().name or self.stem
         return self.stem
 
