@@ -60,7 +60,7 @@ def test_workers_do_not_change_a_bit_and_the_seed_does(method, tmp_path):
     assert files[0] == files[1] == files[2] != files[3]
 
 
-def test_the_papers_grid_gives_the_prototypes_figures(ucte):
+def test_the_papers_grid_gives_an_independent_implementations_figures(ucte):
     """The margins are four standard errors of 200 realizations, plus the figures' rounding."""
     result = sn.assess(ucte, realizations=200)
     found = result.run["diagnostics"]
