@@ -63,7 +63,7 @@ ORDINARY = {
     "repeated header": CLEAN + HEADER,
     "no header": BODY,
     "no header under a title": "Lines\n" + BODY,
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
     "zip": zipped(CLEAN),
@@ -149,7 +149,7 @@ def test_the_decimal_mark_follows_the_evidence(read, content, options, lengths):
         ("0,5,6\n1,6,7\n2,7,5\n", "no header"),
         ("1,2,3,4\n2,3,4,5\n", "no header"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not a text file"),
-        (gzip.compress(CLEAN.encode())[:-9], "cannot be unpacked"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cannot be unpacked"),
         ("<!DOCTYPE html><html>", "web page"),
     ],
 )
