@@ -114,7 +114,8 @@ class Network:
         """Make a network from any NetworkX graph. The edges of a directed graph are one-way.
 
         `length` names the edge attribute with the lengths. Node attributes with the names of
-        the node columns are taken over, and so is `pos`.
+        the node columns are taken over, and so is `pos`. Lengths are not measured from the
+        positions, which are often only a drawing: `shocknet.read(graph)` does that.
         """
         from shocknet.network.graphs import graph_arguments
 
