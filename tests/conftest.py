@@ -9,8 +9,6 @@ pytest_plugins = ["browser"]
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
-pytest_plugins = ["browser"]
-
 NETWORKS = Path(__file__).resolve().parents[2] / "shared" / "networks"
 
 
