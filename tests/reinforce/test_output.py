@@ -1,6 +1,7 @@
 """The command, its files and its page."""
 
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,13 @@ def test_the_command_writes_a_plan_and_a_network_that_reads_back(command, small,
 
     assert main.run(shlex.split(repeat_command(result.run))[1:]) == 0
     pd.testing.assert_frame_equal(sn.load("repeat").plan, result.plan, check_exact=True)
+
+
+def test_the_command_knows_its_input_by_way_of_the_home_folder(command, capsys, monkeypatch):
+    monkeypatch.setenv("HOME", str(Path.cwd()))
+    assert command() == 0
+    assert command("--overwrite", "--candidates=~/out/plan.csv") == 2
+    assert "is an input of this run" in capsys.readouterr().err
 
 
 def test_the_command_keeps_a_result_and_its_own_input(command, capsys):

@@ -19,6 +19,7 @@ FLOOD = "time,a,b\n0,0,0\n2,30,40\n20,30,40\n24,0,0\n"
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
     Path("river.csv").write_text(RIVER)
     Path("flood.csv").write_text(FLOOD)
 
@@ -97,6 +98,13 @@ def test_the_gif_moves_and_does_not_outlive_its_result():
     assert not Path("out/surge.gif").exists()
 
 
+def test_an_old_gif_is_also_removed_from_a_folder_named_by_the_home_folder():
+    assert surge("--at a --until 1") == 0
+    Path("out/surge.gif").touch()
+    sn.load("out").save("~/out", overwrite=True)
+    assert not Path("out/surge.gif").exists()
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -105,6 +113,7 @@ def test_the_gif_moves_and_does_not_outlive_its_result():
         ("--at a --waveform missing.csv --out new", "missing.csv"),
         ("--at a --out out", "exists already"),
         ("--waveform out/sources.csv --out out --overwrite", "is an input"),
+        ("--waveform=~/out/sources.csv --out out --overwrite", "is an input"),
     ],
 )
 def test_refusals(words, message, capsys):

@@ -60,13 +60,15 @@ class Result:
             self._write(temporary)
 
     @classmethod
-    def check_destination(cls, folder: Path, network: Network, *, overwrite: bool) -> None:
+    def check_destination(
+        cls, folder: Path, network: Network, *, overwrite: bool, other_input: Path | None = None
+    ) -> None:
         """Refuse a folder in which saving would destroy something. Commands ask before they run."""
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{existing} is a file. Choose a folder for the result.")
         taken = [folder / name for name in cls._file_names() if (folder / name).exists()]
-        given = (network.origin.source, network.origin.options.get("nodes"))
+        given = (network.origin.source, network.origin.options.get("nodes"), other_input)
         inputs = [user_path(path).resolve() for path in given if path]
         for path in taken:
             if path.resolve() in inputs or path.resolve().parent in inputs:

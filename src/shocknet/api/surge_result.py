@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shocknet._files import user_path
 from shocknet.api.exports import Exports
 from shocknet.api.provenance import repeat_command
 from shocknet.api.result import Result
@@ -46,7 +47,7 @@ class Surge(Result, Exports):
     def save(self, folder: str | Path, *, overwrite: bool = False, gif: bool = False) -> None:
         """Write the tables, the page and, with `gif`, the animation into a folder."""
         super().save(folder, overwrite=overwrite)
-        path = Path(folder, GIF)
+        path = user_path(folder) / GIF
         try:
             # One that is left from the result that this replaces would show another surge.
             path.unlink(missing_ok=True)

@@ -7,7 +7,6 @@ from cyclopts import Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
-from shocknet.errors import InputError
 from shocknet.model.parameters import Precision
 from shocknet.studies.reinforce.actions import Action
 
@@ -47,11 +46,9 @@ def reinforce(
         precision: The engine's floating-point type.
     """
     net = sn.read(network, **reading.given())
-    kind = sn.Reinforcement
-    written = (*(f"{name}.csv" for name in kind.csv_tables), *kind.other_files)
-    if candidates and candidates.resolve() in [(out / name).resolve() for name in written]:
-        raise InputError(f"{candidates} is an input of this run. Choose another folder.")
-    with terminal.run_options(running, out, kind, net, overwrite=overwrite) as run_options:
+    with terminal.run_options(
+        running, out, sn.Reinforcement, net, overwrite=overwrite, other_input=candidates
+    ) as run_options:
         result = sn.reinforce(
             net,
             model,

@@ -8,7 +8,6 @@ from cyclopts import Group, Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
-from shocknet.errors import InputError
 from shocknet.studies.surge.settings import Settings
 
 if TYPE_CHECKING:
@@ -51,11 +50,7 @@ def surge(
         waveform: A table of times and heights, such as a hydrograph, in place of pulses.
     """
     net = sn.read(network, **reading.given())
-    sn.Surge.check_destination(out, net, overwrite=overwrite)
-    if waveform and waveform.resolve() in {
-        (out / f"{table}.csv").resolve() for table in sn.Surge.csv_tables
-    }:
-        raise InputError(f"{waveform} is an input of this run. Choose another folder.")
+    sn.Surge.check_destination(out, net, overwrite=overwrite, other_input=waveform)
     with terminal.progress_bar() as progress:
         result = sn.surge(
             net,

@@ -64,7 +64,13 @@ def finish(result: Any, folder: Path) -> None:
 
 @contextmanager
 def run_options(
-    running: Running, folder: Path, kind: type["Result"], network: "Network", *, overwrite: bool
+    running: Running,
+    folder: Path,
+    kind: type["Result"],
+    network: "Network",
+    *,
+    overwrite: bool,
+    other_input: Path | None = None,
 ) -> Iterator[dict[str, Any]]:
     """The keyword arguments for an ensemble function, with a progress bar while it runs.
 
@@ -78,7 +84,7 @@ def run_options(
         kind.check_destination(folder, network, overwrite=overwrite)
 
     # Before anything is created: the folder may be a file, or hold the input.
-    kind.check_destination(folder, network, overwrite=True)
+    kind.check_destination(folder, network, overwrite=True, other_input=other_input)
     checkpoints = CheckpointFolder(
         folder / CHECKPOINTS, start_over=not running.resume, if_nothing_to_resume=check_result
     )
