@@ -45,12 +45,12 @@ def test_a_long_run_says_so_before_it_starts(network):
 def test_the_estimate_is_not_recommended_past_its_range(network):
     mesh = build_mesh(network, sn.Model(measure="peak"))
     with pytest.warns(sn.ShocknetWarning, match="estimate does not cover this model"):
-        forecast.check(mesh, 10**5, "simulate", "float32", 1)
+        forecast.check_time(mesh, 10**5, "simulate", "float32", 1)
 
 
 def test_a_short_run_is_quiet(network):
     with warnings.catch_warnings(action="error", record=True) as caught:
-        forecast.check(build_mesh(network, None), 1000, "estimate", "float32", 1)
+        forecast.check_time(build_mesh(network, None), 1000, "estimate", "float32", 1)
     assert not caught
 
 

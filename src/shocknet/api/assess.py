@@ -75,7 +75,7 @@ def assess(
         job = SimulationJob(mesh, network.fingerprint, seed, precision, can_estimate(mesh))
     if execution.scheduler is None and goal is None:  # a margin's time shows only on the way
         left = max(realizations - execution.saved_realizations(job, STAGE), 1)
-        forecast.check(mesh, left, method, precision, workers)
+        forecast.check_time(mesh, left, method, precision, workers)
     tally = execution.run(job, realizations, STAGE, margin=goal)
     warned += goal.shortfall(tally) if goal else []
 

@@ -59,7 +59,7 @@ def cascade(
         left = max(realizations - execution.saved_realizations(job, STAGE), 1)
         forecast.check_memory(job, left, workers)
         if goal is None:  # how long a margin takes shows only on the way
-            forecast.warn_if_long(job, left, workers)
+            forecast.check_time(job, left, workers)
     tally = execution.run(job, realizations, STAGE, margin=goal)
 
     replay = tables.bad_realization(job, tally) if replay is None else replay

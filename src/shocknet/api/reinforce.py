@@ -2,7 +2,6 @@
 
 import os
 import time
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +15,7 @@ from shocknet.api.provenance import record_run, repeat_command
 from shocknet.api.result import Result
 from shocknet.ensemble import forecast
 from shocknet.ensemble.execution import Execution, RunOptions
-from shocknet.errors import InputError, ShocknetWarning
+from shocknet.errors import InputError
 from shocknet.formats.export import write_network
 from shocknet.model.mesh import Mesh, build_mesh
 from shocknet.model.parameters import (
@@ -221,9 +220,4 @@ def _check_effort(
     forecast.check_memory(mesh, realizations, "simulate", precision, workers)
     seconds = forecast.expected_seconds(mesh, realizations, "simulate", precision, workers)
     seconds *= SIMULATIONS_PER_REALIZATION if simulates_plans else 1
-    if seconds >= forecast.LONG_SECONDS:
-        message = (
-            f"Verifying the plan will take {forecast.in_words(seconds)}. "
-            "Fewer realizations would shorten it."
-        )
-        warnings.warn(message, ShocknetWarning, stacklevel=3)
+    forecast.warn_if_long("Verifying the plan", seconds)

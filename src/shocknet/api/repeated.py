@@ -7,15 +7,14 @@ from contextlib import contextmanager
 from shocknet.ensemble.checkpoint_folder import SUFFIX
 from shocknet.ensemble.cluster import connected
 from shocknet.ensemble.execution import RunOptions
-from shocknet.ensemble.forecast import LONG_SECONDS, in_words
+from shocknet.ensemble.forecast import warn_if_long
 from shocknet.errors import ShocknetWarning
 
 
 def state_time(seconds: float, advice: str, options: RunOptions) -> None:
     """Warn of a long run before it starts. A cluster's speed is not known."""
-    if seconds >= LONG_SECONDS and options.get("scheduler") is None:
-        message = f"From start to end this will take {in_words(seconds)}. {advice}"
-        warnings.warn(message, ShocknetWarning, stacklevel=3)
+    if options.get("scheduler") is None:
+        warn_if_long("From start to end this", seconds, advice)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import numpy as np
 from shocknet._arrays import Integers
 from shocknet.api.provenance import record_run
 from shocknet.api.surge_result import Surge
+from shocknet.ensemble.execution import Progress
 from shocknet.errors import InputError
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.waveform import Waveforms, read_waveforms
@@ -19,7 +20,7 @@ from shocknet.model.parameters import Model
 from shocknet.network.ids import id_text
 from shocknet.network.network import Network
 from shocknet.studies.surge import remarks, summary
-from shocknet.studies.surge.passage import Progress, follow
+from shocknet.studies.surge.passage import follow
 from shocknet.studies.surge.pilot import piloted_plan
 from shocknet.studies.surge.plan import usual_duration
 from shocknet.studies.surge.routes import find_routes

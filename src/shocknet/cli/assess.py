@@ -8,7 +8,7 @@ from cyclopts import Parameter
 import shocknet as sn
 from shocknet.cli import options, terminal
 from shocknet.model.parameters import Method, Precision
-from shocknet.report.wording import counted, number, percent, two_places
+from shocknet.report.wording import counted, node_text, number, percent, two_places
 
 if TYPE_CHECKING:
     from shocknet.api.assessment import Assessment
@@ -77,7 +77,7 @@ def _show_top_nodes(result: "Assessment") -> None:
         rows.append(
             (
                 str(row["rank"]),
-                terminal.node_text(node, row.get("name")),
+                node_text(node, row.get("name")),
                 *((share, f"{low}–{high}") if overloaded else (number(row["relative_load"]),)),
                 number(row["mean_load"]),
                 two_places(row["basin_size"]),

@@ -9,7 +9,7 @@ from cyclopts import Parameter
 import shocknet as sn
 from shocknet.cli import options, terminal
 from shocknet.model.parameters import Precision
-from shocknet.report.wording import counted, number, percent
+from shocknet.report.wording import counted, node_text, number, percent
 
 if TYPE_CHECKING:
     from shocknet.api.cascade_result import Cascade
@@ -91,7 +91,7 @@ def _show_top_nodes(result: "Cascade") -> None:
         times = row["failure_time_low"], row["failure_time_high"]
         rows.append(
             (
-                terminal.node_text(node, row.get("name")),
+                node_text(node, row.get("name")),
                 percent(row["failure_probability"]),
                 "–".join(percent(row[f"failure_probability_{end}"]) for end in ("low", "high")),
                 number(row["failure_time"]),

@@ -69,7 +69,7 @@ def surge(
 
 
 def _show(result: "Surge") -> None:
-    from shocknet.report.wording import number
+    from shocknet.report.wording import node_text, number
 
     run, nodes = result.run, result.nodes
     found, unit = run["diagnostics"], f" {run['time_unit']}" if run["time_unit"] else ""
@@ -91,7 +91,7 @@ def _show(result: "Surge") -> None:
     )
     rows = []
     for node, row in nodes[nodes.index.isin([*worst.index, *run["watch"]])].iterrows():
-        name = row.get("name") or node
-        label = name if name == node else f"{name} ({node})"
-        rows.append((label, *(number(row[column]) for column in columns)))
+        rows.append(
+            (node_text(node, row.get("name")), *(number(row[column]) for column in columns))
+        )
     terminal.show_table(("node", *columns.values()), rows, left=["node"])

@@ -48,11 +48,6 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequ
     out.print(table)
 
 
-def node_text(node: object, name: str | None) -> str:
-    """A node's name with its id, which is what flags take."""
-    return f"{name} ({node})" if name and name != node else str(node)
-
-
 def finish(result: Any, folder: Path) -> None:
     """End a command with its result's notes and its place."""
     for note in result.run["notes"]:

@@ -90,10 +90,14 @@ class Solver:
             if not run_intervals(*arguments, count, self._measuring, spacing, moments):
                 raise StepTooLarge
 
+    def runs_per_call(self, steps: int) -> int:
+        """As many runs of so many steps as leave Python time to see Ctrl-C."""
+        work = (len(self.state.cells) + len(self.state.nodes)) * steps
+        return max(1, CELL_STEPS_PER_CALL // work)
+
     def calls(self, intervals: int) -> Iterator[int]:
         """The intervals for each call of a kernel, with a look at `cancel` before each."""
-        work = (len(self.state.cells) + len(self.state.nodes)) * self.model.hold_steps
-        chunk = max(1, CELL_STEPS_PER_CALL // work)
+        chunk = self.runs_per_call(self.model.hold_steps)
         for done in range(0, intervals, chunk):
             if self.cancel is not None and self.cancel.is_set():
                 raise CancelledError

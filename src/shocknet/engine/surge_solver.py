@@ -20,7 +20,7 @@ from shocknet.engine.layout import (
     Layout,
     State,
 )
-from shocknet.engine.solver import CELL_STEPS_PER_CALL, Solver, StepTooLarge
+from shocknet.engine.solver import Solver, StepTooLarge
 from shocknet.engine.vectors import FLUSH_DENORMALS, LANES, peek, swap_float_mode
 from shocknet.model.mesh import Mesh
 from shocknet.model.orientation import Orientation
@@ -86,12 +86,6 @@ class SurgeSolver(Solver):
     @property
     def ticks(self) -> int:
         return self.steps // PASS_STEPS
-
-    @property
-    def ticks_per_call(self) -> int:
-        """As many as leave Python time to see Ctrl-C."""
-        work = (len(self.state.cells) + len(self.state.nodes)) * PASS_STEPS
-        return max(1, CELL_STEPS_PER_CALL // work)
 
     def follow(self, levels: Floats, watched: Integers) -> Floats:
         """Make a tick for each row of the sources' loads. Raises StepTooLarge.

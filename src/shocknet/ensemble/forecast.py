@@ -23,6 +23,7 @@ from shocknet.predictors.flow_range import can_estimate
 from shocknet.predictors.terrain import expected_burn_in
 
 LONG_SECONDS = 300
+FEWER_REALIZATIONS = "Fewer realizations would shorten it."
 
 # One core's rates. The engine's falls as its state outgrows each cache.
 CELLS, CELL_STEPS_PER_SECOND = (3e4, 3e5, 3e6, 3e7), (14e9, 12e9, 4e9, 2e9)
@@ -33,23 +34,27 @@ RESULT_BYTES = (250, 60)
 WORKER_BYTES = {"simulate": (300, 70), "estimate": (330, 80)}
 
 
-def check(
+def check_time(
     mesh: Mesh, realizations: int, method: Method, precision: Precision, workers: int | None
 ) -> None:
-    """Refuse a run that cannot fit in memory, and warn of one that will take long."""
-    check_memory(mesh, realizations, method, precision, workers)
+    """Warn of an assessment that will take long, and name the quicker way."""
     seconds = expected_seconds(mesh, realizations, method, precision, workers)
     if seconds < LONG_SECONDS:
         return
-    advice = "Fewer realizations would shorten it."
+    advice = FEWER_REALIZATIONS
     if method == "simulate" and can_estimate(mesh):
         estimating = expected_seconds(mesh, realizations, "estimate", precision, workers)
         advice = f"The flow estimate (--method estimate) would take {in_words(estimating)}."
     elif method == "simulate":
         advice = f"--method estimate does not cover this model. {advice}"
-    warnings.warn(
-        f"This run will take {in_words(seconds)}. {advice}", ShocknetWarning, stacklevel=3
-    )
+    warn_if_long("This run", seconds, advice)
+
+
+def warn_if_long(what: str, seconds: float, advice: str = FEWER_REALIZATIONS) -> None:
+    """For a public function's helper to call, so that the warning names the user's line."""
+    if seconds >= LONG_SECONDS:
+        message = f"{what} will take {in_words(seconds)}. {advice}"
+        warnings.warn(message, ShocknetWarning, stacklevel=4)
 
 
 def check_memory(

@@ -35,11 +35,16 @@ def spearman(first: NDArray[Any], second: NDArray[Any]) -> float | None:
     return pearson(pd.Series(first).rank().to_numpy(), pd.Series(second).rank().to_numpy())
 
 
+def top_size(nodes: int) -> int:
+    """How many of so many nodes are the top 5%."""
+    return max(1, round(TOP_SHARE * nodes))
+
+
 def top_found(predicted: NDArray[Any], actual: NDArray[Any]) -> float | None:
     """The share of the top 5% that a predictor finds, on average over the ways to break ties."""
     if not (_varies(predicted) and _varies(actual)):
         return None
-    count = max(1, round(TOP_SHARE * len(actual)))
+    count = top_size(len(actual))
     return float((_in_top(predicted, count) * _in_top(actual, count)).sum() / count)
 
 

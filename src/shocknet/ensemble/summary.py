@@ -151,12 +151,16 @@ def engine_warnings(tally: Tally) -> list[str]:
             f"{halved:,} of {count:,} realizations ran with a smaller time step, down to "
             f"1/{2 ** int(tally.maxima['halvings'])} of it, to keep the cells stable."
         )
+    return found + burn_in_warnings(tally)
+
+
+def burn_in_warnings(tally: Tally) -> list[str]:
     if not_steady := int(tally.sums.get("not_steady", 0)):
-        found.append(
-            f"{not_steady:,} of {count:,} realizations were not steady when burn-in reached its "
-            "limit. They are included. Set burn_in to a longer one."
-        )
-    return found
+        return [
+            f"{not_steady:,} of {tally.realizations:,} realizations were not steady when burn-in "
+            "reached its limit. They are included. Set burn_in to a longer one."
+        ]
+    return []
 
 
 def basin_warnings(tally: Tally) -> list[str]:

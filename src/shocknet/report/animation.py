@@ -11,7 +11,7 @@ from shocknet.engine.frames import MOST_KEPT, Frames
 from shocknet.network.network import Network
 from shocknet.report.colours import INK, colour_map
 from shocknet.report.film import FAILED, MOST_NAMES, Film, named_nodes
-from shocknet.report.network_map import MOST_VECTOR_MARKS, new_axes, node_label
+from shocknet.report.network_map import MOST_VECTOR_MARKS, add_colour_bar, new_axes, node_label
 from shocknet.report.positions import node_positions
 from shocknet.report.wording import figure_text, number
 
@@ -114,11 +114,7 @@ class Stage:
         ax.set_aspect("equal", adjustable="datalim")
         ax.margins(0.08)
         ax.set_axis_off()
-        colours = ScalarMappable(scale.norm, colour_map())
-        bar = ax.figure.colorbar(colours, ax=ax, shrink=0.55, aspect=24, label=scale.title)
-        bar.set_ticks(list(scale.ticks()), labels=list(scale.ticks().values()))
-        bar.minorticks_off()
-        bar.ax.spines[:].set_visible(False)
+        add_colour_bar(ax, ScalarMappable(scale.norm, colour_map()), scale)
 
     def _mark(self, marked: Integers) -> list["Artist"]:
         from matplotlib.patheffects import withStroke

@@ -44,18 +44,16 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def embed_figure(figure: "Figure", description: str, format: str = "svg") -> Markup:
-    """An img element. Choose "png" for a figure with many thousands of marks."""
+def embed_figure(figure: "Figure", description: str) -> Markup:
+    """An img element that holds the figure as SVG."""
     from matplotlib import rc_context
 
     stream = io.BytesIO()
     # Without a date and random ids, the same figure gives the same bytes.
     with rc_context({"svg.hashsalt": "shocknet"}):
-        metadata = {"Date": None} if format == "svg" else None
-        figure.savefig(stream, format=format, dpi=160, metadata=metadata)
-    kind = "svg+xml" if format == "svg" else format
-    return Markup('<img class="figure" alt="{}" src="data:image/{};base64,{}">').format(
-        description, kind, base64.b64encode(stream.getvalue()).decode()
+        figure.savefig(stream, format="svg", dpi=160, metadata={"Date": None})
+    return Markup('<img class="figure" alt="{}" src="data:image/svg+xml;base64,{}">').format(
+        description, base64.b64encode(stream.getvalue()).decode()
     )
 
 

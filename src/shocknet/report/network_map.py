@@ -13,6 +13,7 @@ from shocknet.report.wording import figure_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
 
 MOST_VECTOR_MARKS = 20_000
 """Beyond this, nodes and edges are pixels in an SVG or PDF too, so that it still opens."""
@@ -53,7 +54,6 @@ def draw_network(
     *,
     edge_weights: Floats | None = None,
     labelled: Sequence[int] | Integers = (),
-    colour_bar: bool = True,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw nodes coloured and sized by `values`, and edges as wide as their weights.
@@ -93,16 +93,20 @@ def draw_network(
             plotnonfinite=True,
             **dots,
         )
-        if colour_bar:
-            bar = ax.figure.colorbar(drawn, ax=ax, shrink=0.55, aspect=24, label=scale.title)
-            bar.set_ticks(list(scale.ticks()), labels=list(scale.ticks().values()))
-            bar.minorticks_off()
-            bar.ax.spines[:].set_visible(False)
+        add_colour_bar(ax, drawn, scale)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.03)
     ax.set_axis_off()
     _label(ax, network, points, labelled)
     return ax
+
+
+def add_colour_bar(ax: "Axes", colours: "ScalarMappable", scale: ColourScale) -> None:
+    ticks = scale.ticks()
+    bar = ax.figure.colorbar(colours, ax=ax, shrink=0.55, aspect=24, label=scale.title)
+    bar.set_ticks(list(ticks), labels=list(ticks.values()))
+    bar.minorticks_off()
+    bar.ax.spines[:].set_visible(False)
 
 
 def edge_shares(weights: Floats) -> Floats:

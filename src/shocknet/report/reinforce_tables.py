@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from shocknet.report.wording import UNDEFINED, number, percent
+from shocknet.report.wording import UNDEFINED, node_text, number, percent
 
 STRATEGIES = {"plan": "the plan", "random": "at random"}
 ACTION_WORDS = {
@@ -31,7 +31,7 @@ def step_rows(plan: pd.DataFrame) -> list[dict[str, str]]:
                 "step": str(step),
                 "action": ACTION_WORDS[row["action"]],
                 "name": name,
-                "where": ids if name == ids else f"{name} ({ids})",
+                "where": node_text(ids, name),
                 "spent": number(row["spent"]),
                 "estimated": _fixed(row["estimated_gain"], places),
                 **_gain_cells(row, places),
@@ -61,7 +61,7 @@ def comparison_rows(comparison: pd.DataFrame) -> list[dict[str, str]]:
 def node_rows(nodes: pd.DataFrame) -> list[dict[str, str]]:
     return [
         {
-            "node": node if row.get("name", "") in ("", node) else f"{row['name']} ({node})",
+            "node": node_text(node, row.get("name")),
             **{when: percent(row[f"vulnerability_{when}"]) for when in ("before", "after")},
             **{f"load_{when}": number(row[f"load_{when}"]) for when in ("before", "after")},
         }

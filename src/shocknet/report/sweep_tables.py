@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from shocknet.report.wording import number, percent, two_places
+from shocknet.report.wording import node_text, number, percent, two_places
 
 Table = tuple[tuple[str, ...], list[tuple[str, ...]]]
 """The headers and the rows."""
@@ -39,7 +39,4 @@ def node_rows(nodes: pd.DataFrame) -> Table:
 
 def node_labels(nodes: pd.DataFrame) -> list[str]:
     names = nodes["name"].fillna("") if "name" in nodes else nodes.index
-    return [
-        node if name in ("", node) else f"{name} ({node})"
-        for node, name in zip(nodes.index, names, strict=True)
-    ]
+    return list(map(node_text, nodes.index, names))

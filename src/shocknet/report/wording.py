@@ -38,6 +38,11 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def node_text(node: object, name: str | None) -> str:
+    """A node's name with its id, which is what flags take."""
+    return f"{name} ({node})" if name and name != node else str(node)
+
+
 def figure_text(text: str, longest: int = 28) -> str:
     """A user's text for Matplotlib, which would read dollar signs as mathematics."""
     text = _UNPRINTABLE.sub(" ", text)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shocknet.ensemble.statistics import TOP_SHARE, spearman, top_found
+from shocknet.ensemble.statistics import TOP_SHARE, spearman, top_found, top_size
 from shocknet.errors import InputError
 from shocknet.model.parameters import Model, number
 from shocknet.network.network import Network
@@ -101,7 +101,7 @@ def rankings_table(rankings: Mapping[Setting, pd.DataFrame]) -> pd.DataFrame:
 
 
 def top_count(network: Network) -> int:
-    return max(1, round(TOP_SHARE * int((network.degree > 0).sum())))
+    return top_size(int((network.degree > 0).sum()))
 
 
 def finding(network: Network, nodes: pd.DataFrame, settings: pd.DataFrame) -> str:

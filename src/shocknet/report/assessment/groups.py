@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Integers
-from shocknet.ensemble.statistics import TOP_SHARE
+from shocknet.ensemble.statistics import top_size
 from shocknet.network.network import Network
 from shocknet.report.assessment.ranking import Ranking
 
@@ -59,7 +59,7 @@ class Groups(NamedTuple):
 def vulnerable_groups(ranking: Ranking) -> Groups | None:
     """For the top 5% of the nodes. None where the ranking does not single out at least two."""
     values = ranking.connected(ranking.ranked_by)
-    wanted = min(max(round(TOP_SHARE * len(values)), FEWEST_NODES), len(values) // 2)
+    wanted = min(max(top_size(len(values)), FEWEST_NODES), len(values) // 2)
     count = min(wanted, int(np.count_nonzero(values)))
     if count < 2 or not ranking.tells_apart:
         return None

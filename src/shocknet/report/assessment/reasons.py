@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shocknet._arrays import Integers
-from shocknet.errors import InputError
 from shocknet.model.mesh import build_mesh
 from shocknet.model.parameters import Model
 from shocknet.model.streams import seed_key
 from shocknet.predictors.feeders import MOST_ENTRIES, Feeders, feeders
-from shocknet.predictors.flow_range import check_range
+from shocknet.predictors.flow_range import can_estimate
 from shocknet.report.assessment.ranking import Ranking
 
 MOST_EXPLAINED, LISTED = 50, 5
@@ -47,11 +46,7 @@ def traced_realizations(ranking: Ranking) -> int:
 def explain(ranking: Ranking, nodes: Integers) -> list[Reason]:
     mesh = build_mesh(ranking.network, Model(**ranking.run["model"]))
     sources: list[Feeders | None] = [None] * len(nodes)
-    try:
-        check_range(mesh)
-    except InputError:
-        pass
-    else:
+    if can_estimate(mesh):
         key = seed_key(ranking.run["seed"])
         traced = feeders(mesh, key, nodes, traced_realizations(ranking), top=mesh.node_count)
         sources = [_upstream(node, found) for node, found in zip(nodes, traced, strict=True)]

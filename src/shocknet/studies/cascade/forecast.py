@@ -1,10 +1,7 @@
 """The time and memory that an ensemble of cascades will take, said before it starts."""
 
-import warnings
-
 from shocknet._memory import require_memory
-from shocknet.ensemble.forecast import LONG_SECONDS, expected_bytes, expected_seconds, in_words
-from shocknet.errors import ShocknetWarning
+from shocknet.ensemble.forecast import expected_bytes, expected_seconds, warn_if_long
 from shocknet.studies.cascade.job import CascadeJob
 
 # Against a plain ensemble. Memory also holds the wiring, the damage and a copy of the state.
@@ -20,8 +17,6 @@ def check_memory(job: CascadeJob, realizations: int, workers: int | None) -> Non
     )
 
 
-def warn_if_long(job: CascadeJob, realizations: int, workers: int | None) -> None:
+def check_time(job: CascadeJob, realizations: int, workers: int | None) -> None:
     plain = expected_seconds(job.mesh, realizations, "simulate", job.precision, workers)
-    if TIME_RATIO * plain >= LONG_SECONDS:
-        message = f"This run will take {in_words(TIME_RATIO * plain)}."
-        warnings.warn(f"{message} Fewer realizations would shorten it.", ShocknetWarning, 3)
+    warn_if_long("This run", TIME_RATIO * plain)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from shocknet._arrays import Flags, Floats
-from shocknet.ensemble.statistics import TOP_SHARE
+from shocknet.ensemble.statistics import top_size
 from shocknet.model.mesh import Mesh
 from shocknet.studies.reinforce.problem import Variant
 
@@ -34,7 +34,7 @@ def overloaded(variant: Variant, loads: Floats, unchanged_mean: Any) -> Flags:
 
 def highest_loads(mesh: Mesh, loads: Floats, unchanged_mean: Any) -> Floats:
     """The mean of the highest 5% of the loads, relative to the unchanged network's mean load."""
-    count = max(1, round(TOP_SHARE * np.count_nonzero(mesh.connected)))
+    count = top_size(int(np.count_nonzero(mesh.connected)))
     return np.partition(loads, -count)[..., -count:].mean(axis=-1) / unchanged_mean
 
 

@@ -4,6 +4,7 @@ from typing import Literal
 
 import pandas as pd
 
+from shocknet.ensemble.summary import burn_in_warnings
 from shocknet.ensemble.tally import Tally
 from shocknet.errors import InputError
 from shocknet.model.mesh import Mesh
@@ -91,12 +92,7 @@ def verification_warnings(
         )
     if "basin size" not in comparison.index:
         found.append("The baseline by basin size is left out: it is too dear on this network.")
-    if not_steady := int(tally.sums["not_steady"]):
-        found.append(
-            f"{not_steady:,} of {count:,} realizations were not steady when burn-in reached its "
-            "limit. They are included. Set burn_in to a longer one."
-        )
-    return found
+    return found + burn_in_warnings(tally)
 
 
 def plan_notes(problem: Problem, plan: Plan, verified: pd.Series, tally: Tally) -> list[str]:

@@ -1,7 +1,6 @@
 """Run a surge until it has passed."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,6 +13,7 @@ from shocknet.engine.frames import Frames, Recorder, highest_on_edges
 from shocknet.engine.layout import PASS_STEPS
 from shocknet.engine.realization import with_step_guard
 from shocknet.engine.surge_solver import Readings, SurgeSolver
+from shocknet.ensemble.execution import Progress
 from shocknet.model.outcome import MassBudget
 from shocknet.studies.surge.mesh import meshed_cells
 from shocknet.studies.surge.plan import Plan
@@ -30,7 +30,6 @@ EBBING, EBB_PACE = 0.7, 5
 MOST_ROWS = 10_000
 
 Stop = Literal["passed", "until", "limit"]
-Progress = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +131,7 @@ class _Run:
         plan, solver = self.plan, self.solver
         last = solver.ticks + ticks
         while (first := solver.ticks) < last:
-            count = min(last - first, solver.ticks_per_call, MOST_ROWS)
+            count = min(last - first, solver.runs_per_call(PASS_STEPS), MOST_ROWS)
             times = plan.start + np.arange(first, first + count + 1) * self.tick
             levels = np.zeros((count, len(plan.sources)))
             if times[0] < plan.end_of_sources:
