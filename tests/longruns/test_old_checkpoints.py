@@ -1,50 +1,77 @@
-"""The promise that checkpoints keep opening. Never rewrite a fixture: add one for a new format.
-
-`assess(70, FOLDER)` wrote it.
-"""
+"""The promise that checkpoints keep opening. Never rewrite a fixture: add one for a new format."""
 
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-
-import shocknet as sn
+from longruns import released_runs
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "checkpoint-1"
 FILE = "assess.tally.npz"
+STUDIES = ("assess", "cascade", "reinforce", "sweep", "reproduce")
 
 
-def assess(realizations, folder, **options):
-    network = sn.Network.from_edges(list("abcdeafg"), list("bcdeafgc"), [3, 4, 5, 6, 7, 8, 9, 10])
-    model = sn.Model(dissipation=0.01, burn_in=300, window=100, overload_factor=2, cell_length=1)
-    return sn.assess(network, model, realizations, seed=1, checkpoint=folder, **options)
+def old_checkpoint(study, folder):
+    if study != "assess":
+        return shutil.copytree(FIXTURE / study, folder)
+    folder.mkdir()
+    shutil.copy(FIXTURE / FILE, folder)
+    return folder
 
 
-@pytest.fixture
-def folder(tmp_path):
-    return shutil.copytree(FIXTURE, tmp_path / "old")
+def array_shapes(folder):
+    shapes = {}
+    for path in folder.glob("*.npz"):
+        with np.load(path) as saved:
+            shapes |= {(path.name, name): saved[name].shape for name in saved if "." in name}
+    return shapes
 
 
-def test_it_gives_the_result_that_it_holds(folder):
-    seen = []
-    nodes = assess(70, folder, progress=lambda *now: seen.append(now)).nodes.sort_index()
+@pytest.mark.parametrize("study", STUDIES)
+def test_no_saved_stage_is_run_again(study, tmp_path):
+    folder, seen = old_checkpoint(study, tmp_path / "old"), []
+    before = {path.name: path.read_bytes() for path in folder.glob("*.npz")}
+    getattr(released_runs, study)(checkpoint=folder, progress=lambda *now: seen.append(now))
+    assert len(seen) >= len(before) > 0
+    assert {path.name: path.read_bytes() for path in folder.glob("*.npz")} == before
+
+
+def test_it_gives_the_result_that_it_holds(tmp_path):
+    folder, seen = old_checkpoint("assess", tmp_path / "old"), []
+    result = released_runs.assess(checkpoint=folder, progress=lambda *now: seen.append(now))
     assert seen == [("assess", 70, 70)]
     with np.load(FIXTURE / FILE, allow_pickle=False) as saved:
         overloads = (saved["whole.sums.overloads"] + saved["rest.sums.overloads"]).sum(axis=0)
     assert overloads.all()
-    np.testing.assert_array_equal(nodes["vulnerability"], overloads / 70)
+    np.testing.assert_array_equal(result.nodes.sort_index()["vulnerability"], overloads / 70)
 
 
-def test_it_extends_to_what_a_new_run_gives(folder, tmp_path):
-    extended, new = assess(140, folder), assess(140, tmp_path / "new")
+COMPARED = {
+    "assess": ("nodes", ["vulnerability", "mean_load", "relative_load", "basin_size"]),
+    "cascade": ("nodes", ["failure_probability"]),
+    "reinforce": ("nodes", ["vulnerability_before", "vulnerability_after"]),
+    "sweep": ("rankings", ["vulnerability"]),
+    "reproduce": ("batches", ["realizations"]),
+}
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_it_extends_to_what_a_new_run_gives(study, tmp_path):
+    old, new = old_checkpoint(study, tmp_path / "old"), tmp_path / "new"
+    table, columns = COMPARED[study]
+    extended, fresh = (
+        getattr(getattr(released_runs, study)(longer=True, checkpoint=folder), table)
+        for folder in (old, new)
+    )
     # On another CPU rounding can change a perturbation, but not the directions, which matter most.
-    columns = ["vulnerability", "mean_load", "relative_load", "basin_size"]
     np.testing.assert_allclose(
-        extended.nodes.sort_index()[columns], new.nodes.sort_index()[columns], rtol=0.05, atol=0.05
+        extended.sort_index()[columns], fresh.sort_index()[columns], rtol=0.05, atol=0.05
     )
     # A sum that the old file lacks would silently cover only the new realizations.
-    with np.load(FIXTURE / FILE) as old, np.load(tmp_path / "new" / FILE) as now:
-        shapes = [{name: one[name].shape for name in one if "." in name} for one in (old, now)]
-    assert shapes[1].items() <= shapes[0].items()
+    shapes = array_shapes(FIXTURE if study == "assess" else FIXTURE / study)
+    stages = {stage for stage, _ in shapes}
+    written = {key: shape for key, shape in array_shapes(new).items() if key[0] in stages}
+    assert written
+    assert written.items() <= shapes.items()
