@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 import shocknet as sn
-from shocknet.ensemble.assessment import EstimateJob
 from shocknet.ensemble.execution import Execution
 from shocknet.ensemble.statistics import agreement, spearman
-from shocknet.ensemble.summary import node_table
-from shocknet.model.mesh import build_mesh
-from shocknet.predictors.flow_range import check_range
+from shocknet.predictors.flow.validity import check_range
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.studies.assess.job import EstimateJob
+from shocknet.studies.assess.tables import node_table
 
 SHARED = Path(__file__).resolve().parents[2] / "shared/networks"
 NETWORKS = {

@@ -11,8 +11,8 @@ from threading import Event
 import numpy as np
 
 import shocknet as sn
-from shocknet.engine.realization import realize
-from shocknet.model.streams import realization_key
+from shocknet.solvers.burgers.engine.realization import realize
+from shocknet.solvers.streams import realization_key
 from shocknet.studies.cascade.job import make_job
 
 GRID = Path(__file__).resolve().parents[2] / "shared/networks/ucte/edges.csv"

@@ -13,13 +13,13 @@ from pathlib import Path
 import psutil
 
 import shocknet as sn
-from shocknet.ensemble.assessment import SimulationJob
 from shocknet.ensemble.execution import Execution
-from shocknet.model.mesh import build_mesh
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.studies.assess.job import SimulationJob
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from longruns.loopback import Loopback
-from longruns.toy import Canned, bits
+from ensemble.loopback import Loopback
+from ensemble.toy import Canned, bits
 
 
 def timed(job, blocks, **options):

@@ -7,14 +7,14 @@ import baselines
 import numpy as np
 
 import shocknet as sn
-from shocknet.ensemble.assessment import estimated_block_size
-from shocknet.ensemble.overloads import tally_loads
-from shocknet.model.mesh import build_mesh
-from shocknet.model.orientation import orient
-from shocknet.model.steady import plan_burn_in
-from shocknet.model.streams import seed_key
 from shocknet.predictors.basin import basin_sum
-from shocknet.predictors.flow import estimate
+from shocknet.predictors.flow.estimate import estimate
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.burgers.orientation import orient
+from shocknet.solvers.burgers.steady import plan_burn_in
+from shocknet.solvers.streams import seed_key
+from shocknet.studies.assess.job import estimated_block_size
+from shocknet.studies.assess.overloads import tally_loads
 
 GRID = Path(__file__).resolve().parents[2] / "shared/networks/ucte/edges.csv"
 ROUNDS, BLOCKS = 7, 4

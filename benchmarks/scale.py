@@ -17,12 +17,12 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import shocknet as sn
-from shocknet.engine.realization import realize
-from shocknet.ensemble import forecast
-from shocknet.ensemble.assessment import estimated_block_size
-from shocknet.model.mesh import build_mesh
-from shocknet.model.streams import seed_key
-from shocknet.predictors.flow import estimate, trial
+from shocknet.predictors.flow.estimate import estimate, trial
+from shocknet.solvers.burgers.engine.realization import realize
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.streams import seed_key
+from shocknet.studies.assess import forecast
+from shocknet.studies.assess.job import estimated_block_size
 
 MILLION = 1_000_000
 

@@ -18,9 +18,9 @@ import baselines
 import numpy as np
 
 import shocknet as sn
-from shocknet.engine.realization import realize
-from shocknet.model.mesh import build_mesh
-from shocknet.model.streams import realization_key, seed_key
+from shocknet.solvers.burgers.engine.realization import realize
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.streams import realization_key, seed_key
 
 GRID = Path(__file__).resolve().parents[2] / "shared/networks/ucte/edges.csv"
 ROUNDS = 40

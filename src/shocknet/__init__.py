@@ -5,41 +5,41 @@ from typing import TYPE_CHECKING, Any
 
 from shocknet._version import __version__
 from shocknet.errors import InputError, ShocknetError, ShocknetWarning
-from shocknet.model.parameters import Model
+from shocknet.solvers.burgers.parameters import Model
 
 if TYPE_CHECKING:
-    from shocknet.api.assess import assess
-    from shocknet.api.assessment import Assessment
-    from shocknet.api.basins import basin_size
-    from shocknet.api.cascade import Cascade, cascade
-    from shocknet.api.reinforce import Reinforcement, reinforce
-    from shocknet.api.reproduce import Reproduction, reproduce
-    from shocknet.api.result import load
-    from shocknet.api.simulation import Simulation, simulate
-    from shocknet.api.surge import Surge, surge
-    from shocknet.api.sweep import Sweep, sweep
     from shocknet.formats.read import read
     from shocknet.network.generators import scale_free, watts_strogatz
     from shocknet.network.network import Network
+    from shocknet.results.base import load
+    from shocknet.studies.assess.basins import basin_size
+    from shocknet.studies.assess.function import assess
+    from shocknet.studies.assess.result import Assessment
+    from shocknet.studies.assess.simulation import Simulation, simulate
+    from shocknet.studies.cascade.function import Cascade, cascade
+    from shocknet.studies.paper.function import Reproduction, reproduce
+    from shocknet.studies.reinforce.function import Reinforcement, reinforce
+    from shocknet.studies.surge.function import Surge, surge
+    from shocknet.studies.sweep.function import Sweep, sweep
 
 # Imported on first use, so that `shocknet --help` does not wait for NumPy, pandas and Numba.
 _HOMES = {
-    "Assessment": "api.assessment",
-    "assess": "api.assess",
-    "basin_size": "api.basins",
-    "Cascade": "api.cascade",
-    "cascade": "api.cascade",
-    "load": "api.result",
-    "Reinforcement": "api.reinforce",
-    "reinforce": "api.reinforce",
-    "Reproduction": "api.reproduce",
-    "reproduce": "api.reproduce",
-    "Surge": "api.surge",
-    "surge": "api.surge",
-    "Sweep": "api.sweep",
-    "sweep": "api.sweep",
-    "Simulation": "api.simulation",
-    "simulate": "api.simulation",
+    "Assessment": "studies.assess.result",
+    "assess": "studies.assess.function",
+    "basin_size": "studies.assess.basins",
+    "Cascade": "studies.cascade.function",
+    "cascade": "studies.cascade.function",
+    "load": "results.base",
+    "Reinforcement": "studies.reinforce.function",
+    "reinforce": "studies.reinforce.function",
+    "Reproduction": "studies.paper.function",
+    "reproduce": "studies.paper.function",
+    "Surge": "studies.surge.function",
+    "surge": "studies.surge.function",
+    "Sweep": "studies.sweep.function",
+    "sweep": "studies.sweep.function",
+    "Simulation": "studies.assess.simulation",
+    "simulate": "studies.assess.simulation",
     "Network": "network.network",
     "read": "formats.read",
     "scale_free": "network.generators",

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import shocknet as sn
-from shocknet.formats import limits
+from shocknet.formats.files import limits
 
 JUNK = [
     *" \n\"',;:[]</*#%\x00",

@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shocknet as sn
-from shocknet.formats.export import write_network, write_table
+from shocknet.formats.export.spreadsheet import write_network, write_table
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.recognition import READERS
 

@@ -12,7 +12,7 @@ import pytest
 from formats.samples import edges, notes
 
 import shocknet as sn
-from shocknet.formats.tables import read_table
+from shocknet.formats.tables.reading import read_table
 
 CLEAN = "source,target,length\nZürich,Bus #1,12.5\nBus #1,007,1250.75\n007,7,3\n"
 EDGES = {"Bus #1-Zürich": 12.5, "007-Bus #1": 1250.75, "007-7": 3}

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shocknet as sn
-from shocknet.model.mesh import build_mesh
-from shocknet.model.orientation import Orientation, orient
-from shocknet.model.streams import realization_key, seed_key
 from shocknet.predictors import basin
-from shocknet.predictors.routes import find_routes
+from shocknet.predictors.flow_order import find_routes
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.burgers.orientation import Orientation, orient
+from shocknet.solvers.streams import realization_key, seed_key
 
 NODES = 14
 arcs = st.lists(st.tuples(*[st.integers(0, NODES - 1)] * 2), max_size=40).map(

@@ -14,8 +14,8 @@ import pytest
 from examples import assert_same_result
 
 import shocknet as sn
-from shocknet.api.provenance import repeat_command
 from shocknet.cli.main import run
+from shocknet.results.provenance import repeat_command
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("results-*/*"))

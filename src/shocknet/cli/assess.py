@@ -7,11 +7,11 @@ from cyclopts import Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
-from shocknet.model.parameters import Method, Precision
 from shocknet.report.wording import counted, node_text, number, percent, two_places
+from shocknet.solvers.burgers.parameters import Method, Precision
 
 if TYPE_CHECKING:
-    from shocknet.api.assessment import Assessment
+    from shocknet.studies.assess.result import Assessment
 
 TOP_NODES = 10
 

@@ -8,11 +8,11 @@ from cyclopts import Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
-from shocknet.model.parameters import Precision
 from shocknet.report.wording import counted, node_text, number, percent
+from shocknet.solvers.burgers.parameters import Precision
 
 if TYPE_CHECKING:
-    from shocknet.api.cascade_result import Cascade
+    from shocknet.studies.cascade.result import Cascade
 
 TOP_NODES = 10
 
@@ -75,7 +75,7 @@ def cascade(
 
 
 def _show_answer(result: "Cascade") -> None:
-    from shocknet.report.cascade_wording import answer
+    from shocknet.studies.cascade.wording import answer
 
     run = result.run
     done = f"{counted(run['realizations'], 'realization')} in {run['seconds']:.1f} s"
@@ -84,7 +84,7 @@ def _show_answer(result: "Cascade") -> None:
 
 
 def _show_top_nodes(result: "Cascade") -> None:
-    from shocknet.report.cascade_wording import likeliest
+    from shocknet.studies.cascade.wording import likeliest
 
     rows = []
     for node, row in likeliest(result.nodes, result.run, TOP_NODES).to_dict("index").items():

@@ -42,8 +42,8 @@ def inspect(
         json: Print JSON instead of text.
         cell_length: Count the cells at this length. By default a tenth of the median length.
     """
-    from shocknet.api.provenance import describe_network
-    from shocknet.model.mesh import build_mesh
+    from shocknet.results.provenance import describe_network
+    from shocknet.solvers.burgers.mesh import build_mesh
 
     model = sn.Model(cell_length=cell_length)
     net = sn.read(network, **reading.given())
@@ -118,7 +118,7 @@ def _changes(facts: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _cells(facts: dict[str, Any]) -> list[tuple[str, str]]:
-    from shocknet.model.mesh import CELLS_IF_UNKNOWN, FEWEST_CELLS, MOST_CELLS
+    from shocknet.solvers.burgers.mesh import CELLS_IF_UNKNOWN, FEWEST_CELLS, MOST_CELLS
 
     clipped = {
         "too_short": f"short edges clipped to {FEWEST_CELLS} cells",

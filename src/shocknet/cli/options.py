@@ -8,7 +8,7 @@ from cyclopts import Group, Parameter
 
 from shocknet._files import user_path
 from shocknet.formats.options import ReadOptions
-from shocknet.model.parameters import Model
+from shocknet.solvers.burgers.parameters import Model
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,11 +7,11 @@ from cyclopts import Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
-from shocknet.model.parameters import Precision
+from shocknet.solvers.burgers.parameters import Precision
 from shocknet.studies.reinforce.actions import Action
 
 if TYPE_CHECKING:
-    from shocknet.api.reinforce import Reinforcement
+    from shocknet.studies.reinforce.function import Reinforcement
 
 STEPS_SHOWN = 25
 
@@ -68,7 +68,7 @@ def reinforce(
 
 
 def _show(result: "Reinforcement") -> None:
-    from shocknet.report.reinforce_tables import comparison_rows, step_rows
+    from shocknet.studies.reinforce.wording import comparison_rows, step_rows
 
     steps = step_rows(result.plan)
     shown = steps if len(steps) <= STEPS_SHOWN else [*steps[: STEPS_SHOWN - 1], steps[-1]]

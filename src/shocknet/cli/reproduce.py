@@ -8,7 +8,7 @@ from shocknet.cli import options, terminal
 from shocknet.studies.paper.scales import DEFAULT_GRID, ScaleName
 
 if TYPE_CHECKING:
-    from shocknet.api.reproduce import Reproduction
+    from shocknet.studies.paper.function import Reproduction
 
 
 def reproduce(
@@ -29,7 +29,7 @@ def reproduce(
         scale: quick takes minutes, paper has the paper's counts and takes days, tiny is for tests.
         grid_realizations: Realizations of the grid, in place of the scale's own number.
     """
-    from shocknet.api.reproduce import default_grid
+    from shocknet.studies.paper.function import default_grid
 
     given = reading.given()
     net = default_grid() if grid is None and not given else sn.read(grid or DEFAULT_GRID, **given)

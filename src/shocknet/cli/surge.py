@@ -11,7 +11,7 @@ from shocknet.cli import options, terminal
 from shocknet.studies.surge.settings import Settings
 
 if TYPE_CHECKING:
-    from shocknet.api.surge_result import Surge
+    from shocknet.studies.surge.result import Surge
 
 TOP_NODES = 10
 DEFAULT_SETTINGS = Settings()

@@ -7,10 +7,10 @@ from cyclopts import Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
-from shocknet.model.parameters import Method
+from shocknet.solvers.burgers.parameters import Method
 
 if TYPE_CHECKING:
-    from shocknet.api.sweep import Sweep
+    from shocknet.studies.sweep.function import Sweep
 
 TOP_NODES = 10
 
@@ -58,8 +58,8 @@ def sweep(
 
 
 def _show(result: "Sweep") -> None:
-    from shocknet.report.sweep_tables import node_rows, setting_rows
-    from shocknet.studies.sweep import finding
+    from shocknet.studies.sweep.tables import finding
+    from shocknet.studies.sweep.wording import node_rows, setting_rows
 
     terminal.show_table(*setting_rows(result.settings), left=[])
     terminal.show_table(*node_rows(result.nodes.head(TOP_NODES)), left=["node"])

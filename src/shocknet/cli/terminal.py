@@ -14,8 +14,8 @@ from shocknet.cli.options import Running
 from shocknet.errors import InputError
 
 if TYPE_CHECKING:
-    from shocknet.api.result import Result
     from shocknet.network.network import Network
+    from shocknet.results.base import Result
 
 # Without markup, so that users' text stays text.
 out = Console(markup=False, highlight=False, emoji=False)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypedDict
 
+from shocknet._checks import whole_number
 from shocknet._files import user_path
 from shocknet.ensemble.checkpoint import Checkpoint, Tallies
 from shocknet.ensemble.checkpoint_folder import CheckpointFolder
@@ -16,7 +17,6 @@ from shocknet.ensemble.margin import Margin
 from shocknet.ensemble.pool import Pool, thread_pool
 from shocknet.ensemble.tally import Tally
 from shocknet.errors import InputError
-from shocknet.model.parameters import whole_number
 
 Progress = Callable[[str, int, int], None]
 """Called with the stage's name, the realizations done and their total."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shocknet._checks import number, whole_number
 from shocknet.ensemble.statistics import Z_95, wilson_interval
 from shocknet.ensemble.tally import Tally
-from shocknet.model.parameters import number, whole_number
 
 DEFAULT_REALIZATIONS = 1000
 

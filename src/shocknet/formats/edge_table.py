@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import cells, names
-from shocknet.formats.draft import Draft
-from shocknet.formats.end_coordinates import nodes_from_edges
-from shocknet.formats.ends import from_ids
-from shocknet.formats.file import File, files_in
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.assembly.end_coordinates import nodes_from_edges
+from shocknet.formats.assembly.ends import from_ids
+from shocknet.formats.files.file import File, files_in
+from shocknet.formats.gis.features import from_column
+from shocknet.formats.gis.lines import from_features
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table, listed
-from shocknet.formats.tables import read_table, table_in
-from shocknet.formats.water.features import from_column
-from shocknet.formats.water.lines import from_features
-from shocknet.formats.workbook import node_sheet
+from shocknet.formats.tables import entries, names
+from shocknet.formats.tables.reading import read_table, table_in
+from shocknet.formats.tables.table import Table, listed
+from shocknet.formats.tables.workbook import node_sheet
 
 _GEPHI_TYPES = {"directed", "undirected"}
 _ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
@@ -127,10 +127,10 @@ def _is_matrix(table: Table) -> bool:
     size = len(table.columns)
     if size < 3 or len(table) not in (size, size - 1):
         return False
-    named = len(table) < size or not cells.is_number(table.texts(table.columns[0])[0])
+    named = len(table) < size or not entries.is_number(table.texts(table.columns[0])[0])
     grid = table.frame.to_numpy()[named - size :, int(named) :]
     return len(grid) > 2 and all(
-        cells.plain_word(cell) == "0" for cell in cells.texts(grid.diagonal())
+        entries.plain_word(cell) == "0" for cell in entries.texts(grid.diagonal())
     )
 
 
@@ -160,7 +160,7 @@ def _use_third_column(draft: Draft, column: str, options: ReadOptions) -> None:
         found = pd.DataFrame([dict(_ATTRIBUTE.findall(value)) for value in values], dtype=object)
         for name in found.columns.difference(table.columns):
             table.frame[name] = found[name].to_numpy()
-    elif options.length_column is None and any(map(cells.is_number, values[:100])):
+    elif options.length_column is None and any(map(entries.is_number, values[:100])):
         draft.roles["length"] = column
         draft.notes.append(
             "The table has no header, and its third column was taken as the length. "

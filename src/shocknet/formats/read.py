@@ -10,19 +10,20 @@ from typing import Any
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import edge_table, geometry, names
-from shocknet.formats.assembly import assemble
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File, files_in
+from shocknet.formats import edge_table
+from shocknet.formats.assembly.assemble import assemble
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File, files_in
 from shocknet.formats.generated import GENERATORS, generate
+from shocknet.formats.gis import features, geometry, layers, lines
 from shocknet.formats.graphs import live
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import pandapower_net, pypsa_network
 from shocknet.formats.recognition import READERS, folder_formats, format_named, recognise
 from shocknet.formats.roads import tntp
-from shocknet.formats.table import Table
-from shocknet.formats.tables import table_in
-from shocknet.formats.water import features, layers, lines
+from shocknet.formats.tables import names
+from shocknet.formats.tables.reading import table_in
+from shocknet.formats.tables.table import Table
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 

@@ -5,14 +5,15 @@ from collections.abc import Callable
 
 from shocknet.errors import InputError
 from shocknet.formats import edge_table
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File, files_in
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File, files_in
+from shocknet.formats.gis import layers, lines
 from shocknet.formats.graphs import gexf, gml, graphml, matrix_market, pajek
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import matpower, pandapower_net, pslf, psse, pypsa_network
 from shocknet.formats.roads import gmns, tntp
-from shocknet.formats.table import listed
-from shocknet.formats.water import inp, layers, lines
+from shocknet.formats.tables.table import listed
+from shocknet.formats.water import inp
 
 READERS: dict[str, Callable[[File, ReadOptions], Draft]] = {
     "csv": edge_table.read,

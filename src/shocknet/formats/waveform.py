@@ -10,11 +10,11 @@ import pandas as pd
 
 from shocknet._arrays import Floats
 from shocknet.errors import InputError
-from shocknet.formats import cells, names
-from shocknet.formats.dates import is_date, read_dates
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table, listed
-from shocknet.formats.tables import read_table
+from shocknet.formats.tables import entries, names
+from shocknet.formats.tables.dates import is_date, read_dates
+from shocknet.formats.tables.reading import read_table
+from shocknet.formats.tables.table import Table, listed
 from shocknet.network.network import Network
 
 _TIME = re.compile(r"t|(date)?time(stamp|s|sec|min|h|hrs?|d)?|date|(second|minute|hour|day)s?")
@@ -64,7 +64,7 @@ def _open(source: Any, options: ReadOptions) -> Table:
     # A header may hold numbers, as ids, so the table reader could not tell that it is one.
     plain = read_table(source, replace(options, header=False))
     first = "".join(plain.texts("1")[:1]) if plain.columns else ""
-    if cells.is_number(first) or is_date(first):
+    if entries.is_number(first) or is_date(first):
         return plain
     return read_table(source, replace(options, header=True))
 
@@ -81,7 +81,7 @@ def _time_column(table: Table) -> str:
 
 def _times(table: Table, column: str, seconds: float | None) -> tuple[Floats, str | None]:
     text = table.texts(column)
-    if (blank := np.array([cell.lower() in cells.UNKNOWN for cell in text])).any():
+    if (blank := np.array([cell.lower() in entries.UNKNOWN for cell in text])).any():
         raise table.error(int(blank.argmax()), "the time is blank. Fill it in, or remove the row.")
     if not is_date(text[0]):
         if names.key(column) in ("date", "datetime", "timestamp"):
@@ -144,7 +144,7 @@ def _places(
 
 
 def _is_remark(table: Table, column: str) -> bool:
-    return names.key(column) != "node" and not any(map(cells.is_number, table.texts(column)))
+    return names.key(column) != "node" and not any(map(entries.is_number, table.texts(column)))
 
 
 def _waveform(table: Table, times: Floats, column: str) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from threading import Lock
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
-from shocknet.model.mesh import Mesh
+from shocknet.solvers.burgers.mesh import Mesh
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

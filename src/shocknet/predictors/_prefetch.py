@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from shocknet.engine.vectors import intrinsic
+from shocknet.solvers.vectors import intrinsic
 
 AHEAD = 24
 """Turns of a loop that take about as long as one read from memory."""

@@ -12,11 +12,11 @@ import numpy as np
 
 from shocknet._arrays import Floats, Integers
 from shocknet._compiled import compiled_in_place
-from shocknet.model.mesh import Mesh
-from shocknet.model.orientation import Orientation, orient
-from shocknet.model.streams import realization_key
 from shocknet.predictors._memo import once_per_mesh
-from shocknet.predictors.routes import Routes, component_start, find_routes
+from shocknet.predictors.flow_order import Routes, component_start, find_routes
+from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.solvers.burgers.orientation import Orientation, orient
+from shocknet.solvers.streams import realization_key
 
 # Work is counted in steps along an edge, never in seconds, so that results can be repeated.
 MOST_STEPS = 500_000_000

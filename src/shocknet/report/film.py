@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from shocknet._arrays import Floats, Integers
-from shocknet.engine.frames import Frames
 from shocknet.network.network import Network
 from shocknet.report.colours import ColourScale
+from shocknet.solvers.frames import Frames
 
 FAINTEST, MOST_RANGE = 0.01, 1000
 LINEAR_FROM = 0.25

@@ -1,11 +1,10 @@
 """From a template to one HTML file that needs nothing else."""
 
 from collections.abc import Sequence
-from functools import cache
-from importlib.resources import files
+from functools import cache, partial
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from shocknet._version import __version__
@@ -13,10 +12,11 @@ from shocknet.report import wording
 from shocknet.report.embed import embed_figure, embed_json, plotting_library
 
 SHARED_SCRIPTS = ("page.js", "chart.js", "map_layers.js", "map_marks.js", "map.js")
+_STATIC = PackageLoader("shocknet.report", "static")
 
 
 def render_page(
-    template: str,
+    folder: str,
     *,
     run: dict[str, Any],
     command: str | None,
@@ -24,14 +24,14 @@ def render_page(
     scripts: Sequence[str] = (),
     **context: Any,
 ) -> str:
-    """Fill a template from templates/ that extends base.html.j2. Write it as UTF-8.
+    """Fill the page.html.j2 of the package `folder`, which extends base.html.j2. Write it as UTF-8.
 
     `run` is the contents of run.json, and `command` repeats the run. With `data` the page gets
-    the plotting library and the shared scripts in its head. `scripts`, from static/, run at its
-    end and find the data in `shocknet.data`.
+    the plotting library and the shared scripts in its head. `scripts`, from that package or
+    from static/, run at its end and find the data in `shocknet.data`.
     """
     libraries = [] if data is None else [*plotting_library(), *map(_static, SHARED_SCRIPTS)]
-    page = environment().get_template(template)
+    page = environment(folder).get_template("page.html.j2")
     text = page.render(
         run=run,
         command=command,
@@ -45,19 +45,23 @@ def render_page(
 
 
 @cache
-def environment() -> Environment:
+def environment(folder: str | None = None) -> Environment:
+    """The shared templates, scripts and styles, and those in the package `folder`."""
+    own = [PackageLoader(folder, ".")] if folder else []
+    loader = ChoiceLoader([*own, PackageLoader("shocknet.report"), _STATIC])
     found = Environment(
-        loader=PackageLoader("shocknet.report"),
+        loader=loader,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    found.globals.update(version=__version__, static=_static, figure=embed_figure)
+    static = partial(_static, loader=loader)
+    found.globals.update(version=__version__, static=static, figure=embed_figure)
     for name in ("number", "percent", "two_places", "counted", "listed"):
         found.filters[name] = getattr(wording, name)
     return found
 
 
-def _static(name: str) -> Markup:
-    return Markup((files("shocknet.report") / "static" / name).read_text(encoding="utf-8"))
+def _static(name: str, loader: BaseLoader = _STATIC) -> Markup:
+    return Markup(loader.get_source(environment(), name)[0])

@@ -9,7 +9,6 @@ import pandas as pd
 from markupsafe import Markup
 
 from shocknet._arrays import Floats, Integers
-from shocknet.engine.frames import Frames
 from shocknet.network.network import Network
 from shocknet.report.colours import SHADES, ColourScale
 from shocknet.report.embed import embed_json
@@ -17,6 +16,7 @@ from shocknet.report.film import FAILED, Film, is_skewed, named_nodes
 from shocknet.report.network_map import map_data
 from shocknet.report.page import environment
 from shocknet.report.positions import node_positions
+from shocknet.solvers.frames import Frames
 
 MOST_MOVING, MOST_STILL = 10_000, 20_000
 """Of a large network a page has this many edges that carry the wave, and this many others."""

@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from shocknet._arrays import Flags, Floats
-from shocknet.formats.geometry import EARTH_RADIUS_KM, LONGITUDE_LATITUDE, on_unit_sphere
+from shocknet.formats.gis.geometry import EARTH_RADIUS_KM, LONGITUDE_LATITUDE, on_unit_sphere
 from shocknet.network.network import Network
-from shocknet.report.layout import adjacency, lay_out
+from shocknet.report.drawing import adjacency, lay_out
 
 LEAST_SHARE_WITH_COORDINATES = 0.5
 SMOOTHING_ROUNDS = 30

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shocknet.formats import cells, geometry, names
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
-from shocknet.formats.table import Table
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File
+from shocknet.formats.gis import geometry
+from shocknet.formats.tables import entries, names
+from shocknet.formats.tables.table import Table
 
 
 @dataclass
@@ -38,7 +39,7 @@ class Graph:
 
     def use_labels_as_ids(self) -> None:
         """Where a format numbers its nodes, distinct labels are the ids that users know."""
-        labels = cells.texts([node.get("label") for node in self.nodes])
+        labels = entries.texts([node.get("label") for node in self.nodes])
         relabel = dict(zip((node["id"] for node in self.nodes), labels, strict=True))
         ends = {edge[end] for edge in self.edges for end in ("source", "target")}
         if len(set(relabel.values()) - {""}) < len(self.nodes) or not ends <= relabel.keys():
@@ -84,7 +85,7 @@ def _trust_the_arcs(draft: Draft, column: str) -> None:
     arcs = list(zip(draft.edges.ids("source"), draft.edges.ids("target"), strict=True))
     known = set(arcs)
     alone = np.array([arc[::-1] not in known for arc in arcs])
-    two_way = np.array([word.lower() in cells.NO for word in draft.edges.texts(column)])
+    two_way = np.array([word.lower() in entries.NO for word in draft.edges.texts(column)])
     draft.one_way = draft.one_way & ~(alone & two_way)
     draft.roles["one_way"] = None
 

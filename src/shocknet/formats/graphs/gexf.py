@@ -3,9 +3,9 @@
 from xml.etree.ElementTree import Element
 
 from shocknet.errors import InputError
-from shocknet.formats.documents import line_of, parse_xml
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.documents import line_of, parse_xml
+from shocknet.formats.files.file import File
 from shocknet.formats.graphs.attributed import Graph
 from shocknet.formats.options import ReadOptions
 

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from shocknet.errors import InputError
-from shocknet.formats import limits
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files import limits
+from shocknet.formats.files.file import File
 from shocknet.formats.graphs.attributed import Graph
 from shocknet.formats.options import ReadOptions
 

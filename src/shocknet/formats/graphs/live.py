@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from shocknet.errors import InputError
-from shocknet.formats.draft import Draft
+from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.graphs.attributed import Graph
-from shocknet.formats.table import Table
+from shocknet.formats.tables.table import Table
 from shocknet.network.ids import id_text
 from shocknet.network.network import Network
 

@@ -2,11 +2,11 @@
 
 from itertools import product
 
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File
 from shocknet.formats.graphs.attributed import numbered_nodes
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table
+from shocknet.formats.tables.table import Table
 
 
 def read(file: File, options: ReadOptions) -> Draft:

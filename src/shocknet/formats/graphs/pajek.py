@@ -1,12 +1,12 @@
 """Pajek's .net. NetworkX's reader loses directions in a file with both arcs and edges."""
 
 from shocknet.errors import InputError
-from shocknet.formats import cells
-from shocknet.formats.delimited import words
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File
 from shocknet.formats.graphs.attributed import Graph
 from shocknet.formats.options import ReadOptions
+from shocknet.formats.tables import entries
+from shocknet.formats.tables.delimited import words
 
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 # What a project file holds beside its networks.
@@ -43,7 +43,7 @@ def read(file: File, options: ReadOptions) -> Draft:
             matrix_row += 1
             # In a two-mode network the rows are of one mode, and the columns of the other.
             height, width = first_mode or count, count - first_mode
-            if len(row) != width or matrix_row > height or not all(map(cells.is_number, row)):
+            if len(row) != width or matrix_row > height or not all(map(entries.is_number, row)):
                 raise file.error(
                     line, f"*Matrix needs {height} rows of {width} numbers. Correct it."
                 )
@@ -51,7 +51,7 @@ def read(file: File, options: ReadOptions) -> Draft:
             targets = {
                 column: {"weight": weight}
                 for column, weight in enumerate(row, first_mode + 1)
-                if cells.number(weight, "point")
+                if entries.number(weight, "point")
             }
         elif section.endswith("list"):
             source = _vertex(file, line, row[0], count)
@@ -81,5 +81,5 @@ def _vertex(file: File, line: int, word: str, count: int) -> int:
 
 
 def _node_attributes(row: list[str]) -> dict[str, str]:
-    placed = len(row) >= 4 and all(map(cells.is_number, row[2:4]))
+    placed = len(row) >= 4 and all(map(entries.is_number, row[2:4]))
     return dict(zip(("label", "x", "y"), row[1 : 4 if placed else 2], strict=False))

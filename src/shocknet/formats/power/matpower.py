@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table
+from shocknet.formats.tables.table import Table
 
 _COLUMNS = {
     "bus": "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN",

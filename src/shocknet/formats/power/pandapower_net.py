@@ -13,13 +13,14 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import geometry, limits
-from shocknet.formats.documents import parse_json
-from shocknet.formats.draft import Draft
-from shocknet.formats.extras import require
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files import limits
+from shocknet.formats.files.documents import parse_json
+from shocknet.formats.files.extras import require
+from shocknet.formats.files.file import File
+from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table, listed
+from shocknet.formats.tables.table import Table, listed
 
 _BUNDLED = re.compile(
     r"case\d\w*|case_illinois200|GB(reduced)?network|iceland|mv_oberrhein|lv_schutterwald"

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from shocknet.errors import InputError
-from shocknet.formats import cells
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power.records import Grid, Record
+from shocknet.formats.tables import entries
 
 _FIELD = re.compile(r'"[^"]*"|:|[^\s":]+')
 _HEADING = re.compile(r"([a-z][a-z ]*?) data\b\s*(?:\[\s*(\d{1,9})\s*\])?", re.IGNORECASE)
@@ -24,7 +24,7 @@ def read(file: File, options: ReadOptions) -> Draft:
     for keys, values in sections["bus"]:
         bus = {"name": keys.text(1), "kv": keys.text(2)}
         bus |= {name: values.text(position) for position, name in enumerate(_BUS_COLUMNS)}
-        place = [cells.number(values.text(position), "point") for position in (14, 15)]
+        place = [entries.number(values.text(position), "point") for position in (14, 15)]
         if "latitude" in values.comment.lower() and any(place):
             bus |= {"latitude": values.text(14), "longitude": values.text(15)}
         grid.add_bus(keys, keys.bus(0), values.integer(0, "the bus type") != _ISOLATED, bus)
@@ -65,7 +65,7 @@ def _add_branches(grid: Grid, records: list[tuple[Record, Record]]) -> None:
     for (one, other, _), parts in circuits.items():
         length = 0.0
         for _, values in parts:
-            part = cells.number(values.text(9) or "0", "point")
+            part = entries.number(values.text(9) or "0", "point")
             if part is None:
                 raise values.error(f"the length {values.text(9)!r} is no number. Correct it.")
             length += part

@@ -6,11 +6,11 @@ from itertools import combinations, takewhile
 from typing import Any
 
 from shocknet.errors import InputError
-from shocknet.formats import cells
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power.records import Grid, Record
+from shocknet.formats.tables import entries
 
 _FIELD = re.compile(r"""'[^']*'|"[^"]*"|/.*|,|[^\s,/]+""")
 _BUS_COLUMNS = ("I", "NAME", "BASKV", "IDE", "AREA", "ZONE", "OWNER", "VM", "VA")
@@ -82,7 +82,7 @@ def _read_substation(head: Record, rest: Iterator[Record]) -> dict[int, dict[str
     """The position of each of its buses. Three lists follow: nodes, switches and terminals."""
     nodes, _, _ = [list(takewhile(lambda more: more.fields != ["0"], rest)) for _ in range(3)]
     place = {"latitude": head.text(2), "longitude": head.text(3)}
-    if not any(cells.number(text, "point") for text in place.values()):
+    if not any(entries.number(text, "point") for text in place.values()):
         return {}
     return {node.integer(2, "a bus number", 0): place for node in nodes}
 
@@ -146,7 +146,7 @@ def _read_element(
 
     if section == "branch":
         # From version 34 on, a name and nine more ratings stand before the status.
-        old = version < 34 or (cells.is_number("".join(record.fields[6:7])) and len(record) <= 24)
+        old = version < 34 or (entries.is_number("".join(record.fields[6:7])) and len(record) <= 24)
         status = 13 if old else 23
         join(record.bus(0), record.bus(1), record.status(status), record.text(status + 2))
     elif section == "switch":

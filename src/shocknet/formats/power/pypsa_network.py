@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import geometry, names
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File, files_in
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File, files_in
+from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power.records import zero_as_unknown
-from shocknet.formats.table import Table
-from shocknet.formats.tables import read_table
+from shocknet.formats.tables import names
+from shocknet.formats.tables.reading import read_table
+from shocknet.formats.tables.table import Table
 
 BRANCHES = ("lines", "transformers", "links", "processes", "converters")
 

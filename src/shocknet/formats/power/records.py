@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from shocknet.errors import InputError
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
-from shocknet.formats.table import Table
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File
+from shocknet.formats.tables.table import Table
 
 
 @dataclass

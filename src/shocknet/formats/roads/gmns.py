@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from shocknet.errors import InputError
-from shocknet.formats import geometry
-from shocknet.formats.draft import Draft
+from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.edge_table import from_table
-from shocknet.formats.file import File, files_in
+from shocknet.formats.files.file import File, files_in
+from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.tables import read_table
+from shocknet.formats.tables.reading import read_table
 
 
 def read(file: File, options: ReadOptions) -> Draft:

@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File, files_in
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File, files_in
 from shocknet.formats.graphs.attributed import numbered_nodes
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table
+from shocknet.formats.tables.table import Table
 
 _COLUMNS = (
     *("init_node", "term_node", "capacity", "length", "free_flow_time"),

@@ -1,1 +1,1 @@
-"""Rivers, sewers and water mains, and lines from a GIS."""
+"""Rivers, sewers and water mains."""

@@ -5,12 +5,13 @@ from collections import defaultdict
 from typing import Any
 
 from shocknet.errors import InputError
-from shocknet.formats import cells, geometry
-from shocknet.formats.delimited import words
-from shocknet.formats.draft import Draft
-from shocknet.formats.file import File
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files.file import File
+from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table
+from shocknet.formats.tables import entries
+from shocknet.formats.tables.delimited import words
+from shocknet.formats.tables.table import Table
 
 Rows = dict[int, list[str]]
 """The words of each line of a section, by line number."""
@@ -32,7 +33,7 @@ def read_epanet(file: File, options: ReadOptions) -> Draft:
             if kind == "PUMP" and "SPEED" in settings[:-1]:
                 state = settings[settings.index("SPEED") + 1]
             state = status.get(row[0], state)
-            stopped = kind == "PUMP" and cells.number(state, "point") == 0
+            stopped = kind == "PUMP" and entries.number(state, "point") == 0
             link["in_service"] = state != "CLOSED" and not stopped
             link["one_way"] = (
                 kind == "PUMP"

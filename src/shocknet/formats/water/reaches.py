@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import cells
-from shocknet.formats.draft import Draft, choose_column
+from shocknet.formats.assembly.draft import Draft, choose_column
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table, listed
+from shocknet.formats.tables import entries
+from shocknet.formats.tables.table import Table, listed
 
-_NO_REACH = cells.UNKNOWN | {"0", "0.0", "-1", "-1.0", "-9", "-999", "-9999", "-9999.0"}
+_NO_REACH = entries.UNKNOWN | {"0", "0.0", "-1", "-1.0", "-9", "-999", "-9999", "-9999.0"}
 
 
 def from_reaches(table: Table, options: ReadOptions) -> Draft | None:
@@ -24,8 +24,8 @@ def from_reaches(table: Table, options: ReadOptions) -> Draft | None:
             )
         return None
     tops, bottoms = table.ids(reach), table.texts(downstream)
-    spelling = cells.whole_float_ids([tops, bottoms])
-    tops, bottoms = cells.respell(tops, spelling), cells.respell(bottoms, spelling)
+    spelling = entries.whole_float_ids([tops, bottoms])
+    tops, bottoms = entries.respell(tops, spelling), entries.respell(bottoms, spelling)
     known = set(tops)
     outside = np.array([bottom not in known for bottom in bottoms], dtype=bool)
     no_reach = np.array([bottom.lower() in _NO_REACH for bottom in bottoms], dtype=bool)

@@ -4,7 +4,7 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet._compiled import compiled, inlined
-from shocknet.model.mesh import Mesh
+from shocknet.solvers.burgers.mesh import Mesh
 
 
 def survivors(mesh: Mesh, failure_time: Floats, times: Floats) -> tuple[Integers, Integers]:

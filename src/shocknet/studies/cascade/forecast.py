@@ -1,7 +1,7 @@
 """The time and memory that an ensemble of cascades will take, said before it starts."""
 
 from shocknet._memory import require_memory
-from shocknet.ensemble.forecast import expected_bytes, expected_seconds, warn_if_long
+from shocknet.studies.assess.forecast import expected_bytes, expected_seconds, warn_if_long
 from shocknet.studies.cascade.job import CascadeJob
 
 # Against a plain ensemble. Memory also holds the wiring, the damage and a copy of the state.

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from shocknet._arrays import Floats
-from shocknet.ensemble.assessment import MeshJob, simulated_block_size
+from shocknet._checks import check_choice, whole_number
 from shocknet.ensemble.tally import Tally
-from shocknet.model.mesh import build_mesh
-from shocknet.model.parameters import PRECISIONS, Model, Precision, check_choice, whole_number
-from shocknet.model.steady import plan_burn_in
-from shocknet.model.streams import realization_key
 from shocknet.network.network import Network
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
+from shocknet.solvers.burgers.steady import plan_burn_in
+from shocknet.solvers.streams import realization_key
+from shocknet.studies.assess.job import MeshJob, simulated_block_size
 from shocknet.studies.cascade.components import survivors
 from shocknet.studies.cascade.realization import History, follow
 from shocknet.studies.cascade.scenario import Scenario, check_scenario

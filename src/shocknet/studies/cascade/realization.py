@@ -6,16 +6,17 @@ from threading import Event
 import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
-from shocknet.engine.cascade import CascadeSolver, prepare_for_cascade
-from shocknet.engine.frames import Frames, Recorder
-from shocknet.engine.layout import PEAK_LOAD, node_field
-from shocknet.engine.realization import burn_in, with_step_guard
-from shocknet.engine.solver import Solver
-from shocknet.ensemble.assessment import predicted_halvings
-from shocknet.model.mesh import Mesh
-from shocknet.model.orientation import Orientation, orient
-from shocknet.model.outcome import MassBudget
-from shocknet.model.parameters import Precision
+from shocknet.solvers.burgers.engine.cascade import CascadeSolver, prepare_for_cascade
+from shocknet.solvers.burgers.engine.layout import PEAK_LOAD, node_field
+from shocknet.solvers.burgers.engine.realization import burn_in, with_step_guard
+from shocknet.solvers.burgers.engine.recorder import Recorder
+from shocknet.solvers.burgers.engine.solver import Solver
+from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.solvers.burgers.orientation import Orientation, orient
+from shocknet.solvers.burgers.outcome import MassBudget
+from shocknet.solvers.burgers.parameters import Precision
+from shocknet.solvers.frames import Frames
+from shocknet.studies.assess.job import predicted_halvings
 from shocknet.studies.cascade.scenario import Scenario
 
 MOST_SAMPLES = 10_000

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from shocknet._arrays import Floats
+from shocknet._checks import check_choice, number
 from shocknet.errors import InputError
-from shocknet.model.mesh import Mesh
-from shocknet.model.parameters import check_choice, number
 from shocknet.network.network import Network
+from shocknet.solvers.burgers.mesh import Mesh
 
 DEFAULT_TOLERANCE = 0.5
 INFINITE = "inf"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shocknet._arrays import Flags, Floats
-from shocknet.ensemble.overloads import BINS_PER_DECADE, HISTOGRAM_EDGES
+from shocknet.studies.assess.overloads import BINS_PER_DECADE, HISTOGRAM_EDGES
 from shocknet.studies.paper.uncertainty import Sums
 
 BIN_WIDTH = 1 / BINS_PER_DECADE

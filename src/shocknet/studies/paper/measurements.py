@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shocknet.ensemble.overloads import HISTOGRAM_EDGES
+from shocknet.studies.assess.overloads import HISTOGRAM_EDGES
 from shocknet.studies.paper.plan import GRID, MAIN_SETTING, Batch, Plan
 from shocknet.studies.paper.uncertainty import Sums
-from shocknet.studies.settings import Setting
+from shocknet.studies.sweep.setting import Setting
 
 Findings = dict[str, Any]
 """What is kept of one batch's assessment."""

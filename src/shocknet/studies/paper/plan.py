@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from shocknet.model.parameters import Method, Model
 from shocknet.network.generators import scale_free, watts_strogatz
 from shocknet.network.network import Network
+from shocknet.solvers.burgers.parameters import Method, Model
 from shocknet.studies.paper.scales import Counts, LoadStudies, Scale
-from shocknet.studies.settings import Setting
+from shocknet.studies.sweep.setting import Setting
 
 GRID, SCALE_FREE, WATTS_STROGATZ = FAMILIES = ("grid", "scale-free", "watts-strogatz")
 MODEL_FAMILIES = (SCALE_FREE, WATTS_STROGATZ)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet.studies.paper.uncertainty import Measured
-from shocknet.studies.settings import Setting
+from shocknet.studies.sweep.setting import Setting
 
 REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive"
 ABOUT, NEAR = 1.5, 3.0

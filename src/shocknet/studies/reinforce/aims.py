@@ -10,7 +10,7 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats
 from shocknet.ensemble.statistics import top_size
-from shocknet.model.mesh import Mesh
+from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.studies.reinforce.problem import Variant
 
 Aim = Literal["overloads", "highest_loads"]

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from shocknet._arrays import Floats, Integers
-from shocknet.ensemble.assessment import BasinJob
 from shocknet.ensemble.execution import Execution
-from shocknet.ensemble.summary import mean_basin_size
-from shocknet.model.streams import seed_key
 from shocknet.network.network import Network
 from shocknet.predictors.centrality import betweenness
+from shocknet.solvers.streams import seed_key
+from shocknet.studies.assess.job import BasinJob
+from shocknet.studies.assess.tables import mean_basin_size
 from shocknet.studies.reinforce.actions import ACTIONS, REMOVE_EDGE
 from shocknet.studies.reinforce.estimates import SEARCH_FAMILY
 from shocknet.studies.reinforce.problem import ROUNDING, Plan, Problem

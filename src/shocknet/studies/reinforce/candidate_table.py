@@ -8,10 +8,10 @@ import pandas as pd
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
-from shocknet.formats import names
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.table import Table, listed
-from shocknet.formats.tables import read_table
+from shocknet.formats.tables import names
+from shocknet.formats.tables.reading import read_table
+from shocknet.formats.tables.table import Table, listed
 from shocknet.network.network import Network
 from shocknet.studies.reinforce.actions import ACTIONS, ADD_EDGE, CAPACITY, OUTLET, REMOVE_EDGE
 from shocknet.studies.reinforce.candidates import candidate_rows, removal_rows

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Flags, Integers
-from shocknet.model.mesh import Mesh
 from shocknet.network.network import Network
+from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.studies.reinforce.actions import ACTIONS, ADD_EDGE, CAPACITY, OUTLET, REMOVE_EDGE
 from shocknet.studies.reinforce.nearby import nearby_pairs, pair_code
 

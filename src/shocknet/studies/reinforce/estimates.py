@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from shocknet._arrays import Floats, Integers
-from shocknet.ensemble.assessment import estimated_block_size
 from shocknet.ensemble.tally import Tally
-from shocknet.model.orientation import orient, orient_edges
-from shocknet.model.streams import realization_key, seed_key
-from shocknet.predictors.flow import estimate, steady_flow
+from shocknet.predictors.flow.estimate import estimate, steady_flow
+from shocknet.solvers.burgers.orientation import orient, orient_edges
+from shocknet.solvers.streams import realization_key, seed_key
+from shocknet.studies.assess.job import estimated_block_size
 from shocknet.studies.reinforce import aims
 from shocknet.studies.reinforce.problem import Plan, Problem, Variant, digest
 from shocknet.studies.reinforce.sensitivity import add_gains, rules_for, soft_overload

@@ -13,8 +13,8 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.ensemble.execution import Execution
-from shocknet.model.mesh import Mesh
-from shocknet.model.orientation import orient
+from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.solvers.burgers.orientation import orient
 from shocknet.studies.reinforce.aims import Aim
 from shocknet.studies.reinforce.downstream import list_downstream
 from shocknet.studies.reinforce.estimates import ScoreJob, TrialJob, UnchangedJob

@@ -12,8 +12,8 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet._compiled import compiled, inlined_in_place
-from shocknet.model.mesh import Mesh
-from shocknet.predictors.terrain import expected_burn_in
+from shocknet.predictors.flow.terrain import expected_burn_in
+from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.studies.reinforce.actions import ADD_EDGE, CAPACITY, OUTLET, REMOVE_EDGE
 from shocknet.studies.reinforce.downstream import Downstream, list_downstream
 

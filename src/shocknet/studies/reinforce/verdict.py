@@ -4,11 +4,11 @@ from typing import Literal
 
 import pandas as pd
 
-from shocknet.ensemble.summary import burn_in_warnings
 from shocknet.ensemble.tally import Tally
 from shocknet.errors import InputError
-from shocknet.model.mesh import Mesh
-from shocknet.predictors.flow_range import check_range
+from shocknet.predictors.flow.validity import check_range
+from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.studies.assess.tables import burn_in_warnings
 from shocknet.studies.reinforce.aims import Aim
 from shocknet.studies.reinforce.problem import Plan, Problem
 from shocknet.studies.reinforce.verification import PILOTS

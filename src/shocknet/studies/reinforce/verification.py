@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from shocknet._arrays import Floats
-from shocknet.engine.realization import Realization, realize
-from shocknet.ensemble.assessment import MeshJob, predicted_halvings, simulated_block_size
 from shocknet.ensemble.execution import Execution
 from shocknet.ensemble.tally import Tally
-from shocknet.model.mesh import Mesh
-from shocknet.model.parameters import Precision
-from shocknet.model.streams import realization_key, seed_key
+from shocknet.solvers.burgers.engine.realization import Realization, realize
+from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.solvers.burgers.parameters import Precision
+from shocknet.solvers.streams import realization_key, seed_key
+from shocknet.studies.assess.job import MeshJob, predicted_halvings, simulated_block_size
 from shocknet.studies.reinforce import aims
 from shocknet.studies.reinforce.baselines import random_plan
 from shocknet.studies.reinforce.estimates import SEARCH_FAMILY

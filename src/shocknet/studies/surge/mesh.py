@@ -8,12 +8,12 @@ import numpy as np
 
 from shocknet._arrays import Floats, Integers
 from shocknet._memory import require_memory
-from shocknet.engine.layout import PASS_STEPS
-from shocknet.engine.vectors import LANES
-from shocknet.ensemble.forecast import in_words
 from shocknet.errors import InputError, ShocknetWarning
-from shocknet.model.mesh import FEWEST_CELLS, Clipping, Mesh
-from shocknet.studies.surge.routes import Routes
+from shocknet.solvers.burgers.engine.layout import PASS_STEPS
+from shocknet.solvers.burgers.mesh import FEWEST_CELLS, Clipping, Mesh
+from shocknet.solvers.vectors import LANES
+from shocknet.studies.assess.forecast import in_words
+from shocknet.studies.surge.reach import Routes
 
 COURANT, HOLD_STEPS = 0.5, 2
 """The model's interval, in half as many steps. A full front then advances a cell in a tick."""

@@ -9,12 +9,13 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
-from shocknet.engine.frames import Frames, Recorder, highest_on_edges
-from shocknet.engine.layout import PASS_STEPS
-from shocknet.engine.realization import with_step_guard
-from shocknet.engine.surge_solver import Readings, SurgeSolver
 from shocknet.ensemble.execution import Progress
-from shocknet.model.outcome import MassBudget
+from shocknet.solvers.burgers.engine.layout import PASS_STEPS
+from shocknet.solvers.burgers.engine.realization import with_step_guard
+from shocknet.solvers.burgers.engine.recorder import Recorder, highest_on_edges
+from shocknet.solvers.burgers.engine.surge_solver import Readings, SurgeSolver
+from shocknet.solvers.burgers.outcome import MassBudget
+from shocknet.solvers.frames import Frames
 from shocknet.studies.surge.mesh import meshed_cells
 from shocknet.studies.surge.plan import Plan
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from shocknet.model.mesh import Mesh
+from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.studies.surge.mesh import longest_cell
 from shocknet.studies.surge.passage import follow
 from shocknet.studies.surge.plan import Plan, make_plan
-from shocknet.studies.surge.routes import Routes
+from shocknet.studies.surge.reach import Routes
 from shocknet.studies.surge.settings import Settings
 from shocknet.studies.surge.sources import Source
 

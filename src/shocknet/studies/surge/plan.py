@@ -8,10 +8,10 @@ import numpy as np
 
 from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
-from shocknet.model.mesh import Mesh
-from shocknet.model.orientation import Orientation, outflow_counts
+from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.solvers.burgers.orientation import Orientation, outflow_counts
 from shocknet.studies.surge.mesh import check_cost, choose_cell_length, reachable_mesh
-from shocknet.studies.surge.routes import Routes
+from shocknet.studies.surge.reach import Routes
 from shocknet.studies.surge.settings import Settings
 from shocknet.studies.surge.sources import Source
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from shocknet._checks import check_choice, number
 from shocknet.errors import InputError
-from shocknet.model.parameters import Model, check_choice, number
+from shocknet.solvers.burgers.parameters import Model
 
 TimeUnit = Literal["s", "min", "h", "d"]
 SECONDS_IN = dict(zip(get_args(TimeUnit), (1, 60, 3600, 86400), strict=True))

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from shocknet._arrays import Floats
+from shocknet._checks import number
 from shocknet.errors import InputError
-from shocknet.model.parameters import number
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,0 @@
-"""The public functions and result objects, which run, save and draw."""

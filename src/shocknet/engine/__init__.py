@@ -1,1 +1,0 @@
-"""Memory layout and compiled kernels: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""From columns to a network: roles, checks and notes."""

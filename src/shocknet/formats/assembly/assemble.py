@@ -1,0 +1,161 @@
+"""From a draft to the network, the same way for every format."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from shocknet._arrays import Floats, Integers
+from shocknet.errors import InputError
+from shocknet.formats.assembly.draft import Draft, choose_column, unless_misnamed
+from shocknet.formats.assembly.node_columns import NODE_ROLES, NodeColumns
+from shocknet.formats.assembly.node_tables import coordinate_system, merged_nodes, node_tables
+from shocknet.formats.assembly.notes import remarks
+from shocknet.formats.assembly.service import edges_in_service, nodes_out_of_service
+from shocknet.formats.files import code_pages
+from shocknet.formats.gis import geometry
+from shocknet.formats.options import ReadOptions
+from shocknet.formats.tables import entries, names
+from shocknet.formats.tables.entries import Texts
+from shocknet.formats.tables.table import Table
+from shocknet.network.network import Network
+from shocknet.network.origin import Origin
+
+_ROLES = ("source", "target", "length", "one_way", "in_service", "id", *NODE_ROLES)
+_DIRECTIONS = {
+    **dict.fromkeys([*entries.UNKNOWN, *entries.NO, "undirected", "both", "b"], 0),
+    **dict.fromkeys(["reversible", "alternating"], 0),
+    **dict.fromkeys([*entries.YES, "directed", "forward", "ft"], 1),
+    **dict.fromkeys(["-1", "reverse", "backward", "tf"], -1),
+}
+
+
+def assemble(
+    draft: Draft, user_nodes: Table | None, options: ReadOptions, origin: Origin
+) -> Network:
+    """`user_nodes` adds to the nodes of the file, and overrides them."""
+    label = draft.edges.label
+    if not len(draft.edges):
+        raise InputError(f"{label} has no edges. It needs an edge between two nodes.")
+    tables = node_tables(draft, user_nodes, options)
+    source, target = _ends(draft, tables)
+    nodes = merged_nodes(draft, tables, source, target)
+    keep = edges_in_service(draft, options)
+    if nodes is not None and len(dead := nodes_out_of_service(draft, tables, options)):
+        nodes, draft.changes["nodes_out_of_service"] = nodes.drop(index=dead), len(dead)
+        for ends in (source, target):
+            keep &= ~pd.Index(ends, dtype=object).isin(dead)
+    if not keep.any():
+        raise InputError(f"{label}: every edge is out of service. Check their status.")
+    draft.changes["edges_out_of_service"] = int((~keep).sum())
+
+    direction = _directions(draft, options)[keep]
+    source, target, backward = source[keep], target[keep], direction < 0
+    source, target = np.where(backward, target, source), np.where(backward, source, target)
+    draft.changes["one_way_edges_reversed"] = int(backward.sum())
+    crs = coordinate_system(draft, tables, options)
+    length = _stated_lengths(draft, draft.edges.rows(keep), options)
+    if length is None and draft.measured is not None:
+        length = _report_measured(draft, draft.measured[keep], "along the lines", draft.crs)
+
+    try:
+        network = Network.from_edges(
+            source,
+            target,
+            length,
+            direction != 0,
+            nodes=nodes,
+            keep_parallel=options.keep_parallel,
+            name=draft.name or "network",
+            crs=crs,
+        )
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    if length is None and "x" in network.nodes:
+        network = replace(network, length=_measure_between(draft, network))
+    notes = [*draft.edges.notes, *(note for t in tables for note in t.table.notes + t.notes)]
+    notes += draft.notes + remarks(draft, user_nodes, network, options)
+    code_pages.check_guess(notes, network.ids)
+    origin = replace(
+        origin,
+        columns={role: draft.columns[role] for role in _ROLES if role in draft.columns},
+        changes={key: count for key, count in draft.changes.items() if count}
+        | network.origin.changes,
+        notes=tuple(dict.fromkeys(map(str, notes))),
+    )
+    return replace(network, origin=origin, cell_length=draft.cell_length)
+
+
+def _ends(draft: Draft, tables: list[NodeColumns]) -> tuple[Texts, Texts]:
+    ends = []
+    for role in ("source", "target"):
+        column = draft.roles.get(role) or role
+        draft.columns.setdefault(role, column)
+        ends.append(draft.edges.ids(column))
+    spelling = entries.whole_float_ids([*ends, *(table.frame["id"].to_numpy() for table in tables)])
+    if spelling:
+        example = min(spelling)
+        draft.notes.append(
+            f"Ids such as {example} were read as whole numbers: {spelling[example]}."
+        )
+        for table in tables:
+            ids = entries.respell(table.frame["id"].to_numpy(), spelling)
+            table.frame["id"] = pd.Series(ids, dtype=object)
+    return entries.respell(ends[0], spelling), entries.respell(ends[1], spelling)
+
+
+def _directions(draft: Draft, options: ReadOptions) -> Integers:
+    """1 along the edge, -1 against it, and 0 for two-way."""
+    direction = draft.per_edge(draft.one_way).astype(np.int8)
+    if options.one_way is False:
+        return np.zeros_like(direction)
+    if column := choose_column(draft.edges, "one_way", options, draft.roles):
+        draft.columns.setdefault("one_way", column)
+        meanings = _DIRECTIONS
+        if "B" in draft.edges.texts(column):
+            # Geofabrik's roads: both ways, from the start, and towards the start.
+            meanings = meanings | {"f": 1, "t": -1}
+        expected = "yes or no, true or false, 1 or 0, or -1 for against the edge"
+        with unless_misnamed("one_way", options):
+            direction = draft.edges.choices(column, meanings, expected)
+    elif options.one_way_column is None and (
+        both := names.candidates(draft.edges.columns, "two_way")
+    ):
+        draft.columns["one_way"] = f"not {both[0]}"
+        with unless_misnamed("one_way", options):
+            direction = (~draft.edges.flags(both[0], blank=True)).astype(np.int8)
+    return np.where(direction == 0, 1, direction) if options.one_way else direction
+
+
+def _stated_lengths(draft: Draft, edges: Table, options: ReadOptions) -> Floats | None:
+    """None where the file gives no lengths, so that they are to be measured."""
+    ends = (draft.roles.get("source"), draft.roles.get("target"))
+    column = choose_column(edges, "length", options, draft.roles, ends)
+    if column is None:
+        return None
+    with unless_misnamed("length", options):
+        length = edges.numbers(column, signed=False)
+    if not (length > 0).any() and "unknown" not in edges.texts(column):
+        draft.notes.append(f"The lengths in {column!r} are all 0 or blank, and were not used.")
+        return None
+    draft.columns["length"] = column
+    return length
+
+
+def _measure_between(draft: Draft, network: Network) -> Floats:
+    points, crs = network.nodes[["x", "y"]].to_numpy(dtype=float), network.crs
+    apart = geometry.distances(points[network.source], points[network.target], crs)
+    length = _report_measured(draft, apart, "between the nodes", crs)
+    if crs is None and geometry.fits_the_globe(points):
+        draft.notes.append("If x and y are longitude and latitude, use --crs EPSG:4326.")
+    return length
+
+
+def _report_measured(draft: Draft, length: Floats, how: str, crs: str | None) -> Floats:
+    on_globe = crs == geometry.LONGITUDE_LATITUDE
+    unit = "kilometres on the globe" if on_globe else "the units of the coordinates"
+    if np.isinf(length).any():
+        raise InputError(f"{draft.edges.label} has coordinates too large to measure. Correct them.")
+    draft.notes.append(f"Lengths were measured {how}, in {unit}.")
+    draft.changes["lengths_measured"] = int(np.isfinite(length).sum())
+    return length

@@ -1,0 +1,73 @@
+"""What a reader hands over: the file's own tables, and what its format says about them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from shocknet._arrays import Flags, Floats
+from shocknet.errors import InputError
+from shocknet.formats.options import ReadOptions, column_flag
+from shocknet.formats.tables.table import Table
+
+
+@dataclass
+class Draft:
+    """The tables keep all of the file's columns, so that a flag can pick any of them."""
+
+    edges: Table
+    nodes: Table | None = None
+    roles: dict[str, str | None] = field(default_factory=dict)
+    """The column that the format gives a role, or None for "has none". Others go by name."""
+    one_way: Flags | bool = False
+    """Applies unless a column has the role one_way."""
+    in_service: Flags | bool = True
+    nodes_in_service: Flags | bool = True
+    measured: Floats | None = None
+    """Each edge's length along its line, for a file without lengths."""
+    crs: str | None = None
+    may_be_degrees: bool = False
+    """The format names no coordinate system, and often holds longitude and latitude."""
+    drains: bool = False
+    """The edges follow the flow of water, so a cycle deserves a note."""
+    name: str | None = None
+    cell_length: float | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    """What to report for a role whose column the reader made itself."""
+    changes: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def per_edge(self, values: Any) -> np.ndarray:
+        return np.broadcast_to(values, len(self.edges))
+
+
+@contextmanager
+def unless_misnamed(role: str, options: ReadOptions) -> Iterator[None]:
+    """A cell that cannot be read may show that its column has some other meaning."""
+    try:
+        yield
+    except InputError as error:
+        if options.column(role) is not None:
+            raise
+        raise InputError(f"{error} To ignore the column, use {column_flag(role)} none.") from None
+
+
+def choose_column(
+    table: Table,
+    role: str,
+    options: ReadOptions,
+    roles: dict[str, str | None],
+    ignore: tuple[str | None, ...] = (),
+) -> str | None:
+    """The user's choice, or else the format's, or else the column with a fitting name."""
+    given = options.column(role)
+    if given is None:
+        if role not in roles:
+            return table.find(role, ignore)
+        name = roles[role]
+        return name and table.spelled(name)
+    if given.lower() == "none" and given not in table.columns:
+        return None
+    return table.named(given, column_flag(role))

@@ -1,0 +1,1 @@
+"""From text or sheets to columns."""

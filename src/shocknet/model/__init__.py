@@ -1,1 +1,0 @@
-"""Parameters, orientation, mesh and the readable reference solver."""

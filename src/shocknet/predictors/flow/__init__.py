@@ -1,0 +1,1 @@
+"""The flow estimate: mean loads without time stepping."""

@@ -1,1 +1,0 @@
-"""The findings, figures and page of an assessment."""

@@ -1,0 +1,1 @@
+"""What all results share: saving, loading and how they were made."""

@@ -1,0 +1,40 @@
+"""Ways out of shocknet for a result with a table of nodes."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from shocknet._files import user_path
+from shocknet.formats.export import gis
+from shocknet.network.network import Network
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Exports:
+    """For a result whose `nodes` is indexed by id. Its `edges`, if it has any, go along."""
+
+    network: Network
+    nodes: pd.DataFrame
+
+    def to_geojson(self, path: str | Path, *, overwrite: bool = False) -> None:
+        """Write the nodes as points and the edges as straight lines, in the network's CRS."""
+        gis.write_geojson(user_path(path), self.network, self.nodes, self._edges(), overwrite)
+
+    def to_geopackage(self, path: str | Path, *, overwrite: bool = False) -> None:
+        """Write the layers "nodes" and "edges", in the network's CRS. Needs the gis extra."""
+        gis.write_geopackage(user_path(path), self.network, self.nodes, self._edges(), overwrite)
+
+    def to_networkx(self, graph: "nx.Graph | None" = None) -> "nx.Graph":
+        """A graph with the results as attributes: a new one, or yours, which is changed."""
+        from shocknet.formats.export.graph import annotate
+
+        graph = self.network.to_networkx() if graph is None else graph
+        annotate(graph, self.network, self.nodes, self._edges())
+        return graph
+
+    def _edges(self) -> pd.DataFrame:
+        edges = getattr(self, "edges", None)
+        return self.network.edges if edges is None else edges

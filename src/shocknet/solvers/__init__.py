@@ -1,0 +1,1 @@
+"""The models themselves: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""The paper's model: parameters, mesh, orientation and the readable reference solvers."""

@@ -1,0 +1,1 @@
+"""The paper's model, fast: memory layout and compiled kernels."""

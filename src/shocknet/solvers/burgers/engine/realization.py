@@ -1,0 +1,88 @@
+"""A whole realization: burn-in, the window, and a smaller step if the cells need one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Event
+from typing import TypeVar
+
+import numpy as np
+
+from shocknet._arrays import Floats, Integers
+from shocknet.errors import InputError
+from shocknet.solvers.burgers.engine.solver import Solver, StepTooLarge
+from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.solvers.burgers.orientation import Orientation, orient
+from shocknet.solvers.burgers.outcome import Outcome
+from shocknet.solvers.burgers.parameters import Precision
+from shocknet.solvers.burgers.steady import has_been_steady, plan_burn_in
+
+MOST_HALVINGS = 10
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Realization:
+    outcome: Outcome
+    orientation: Orientation
+    halvings: int
+    burn_in: int
+    steady: bool
+    """False if burn-in reached its limit without passing the test."""
+    approach: Floats
+    """The mean load of the nodes at the plan's spacing, as far as every realization gets."""
+
+
+def realize(
+    mesh: Mesh,
+    key: np.uint64,
+    precision: Precision,
+    halvings: int = 0,
+    schedule: Integers | None = None,
+    cancel: Event | None = None,
+) -> Realization:
+    """Run one realization, from `halvings` on. A schedule has no burn-in."""
+    orientation = orient(mesh, key)
+
+    def attempt(halvings: int) -> Realization:
+        solver = Solver(mesh, orientation, key, precision, halvings, schedule, cancel)
+        if schedule is not None:
+            solver.start_window()
+            solver.run(len(schedule))
+            return Realization(solver.outcome(), orientation, halvings, 0, True, np.empty(0))
+        steady, moments = burn_in(solver, mesh)
+        intervals, plan = solver.intervals, plan_burn_in(mesh.model)
+        solver.start_window()
+        solver.run(mesh.model.window, plan.spacing, moments)
+        samples = (plan.least + mesh.model.window) // plan.spacing + 1
+        approach = moments[:samples, 0] / (solver.level * np.count_nonzero(mesh.connected))
+        return Realization(solver.outcome(), orientation, halvings, intervals, steady, approach)
+
+    return with_step_guard(attempt, halvings)
+
+
+def burn_in(solver: Solver, mesh: Mesh) -> tuple[bool, Floats]:
+    """Run to the end of burn-in. Returns whether it is steady, and the moments sampled."""
+    plan, connected = plan_burn_in(mesh.model), int(np.count_nonzero(mesh.connected))
+    moments = np.zeros(((plan.most + mesh.model.window) // plan.spacing + 1, 2))
+    solver.run(plan.least, plan.spacing, moments)
+    if mesh.model.burn_in is not None:
+        return True, moments
+    while not has_been_steady(moments[: solver.intervals // plan.spacing + 1], connected):
+        if solver.intervals >= plan.most:
+            return False, moments
+        solver.run(min(plan.spacing, plan.most - solver.intervals), plan.spacing, moments)
+    return True, moments
+
+
+def with_step_guard(attempt: Callable[[int], Value], first: int = 0) -> Value:
+    """Call `attempt(halvings)` with ever smaller steps, until no cell breaks λρ ≤ 1."""
+    for halvings in range(min(first, MOST_HALVINGS), MOST_HALVINGS + 1):
+        try:
+            return attempt(halvings)
+        except StepTooLarge:
+            continue
+    raise InputError(
+        f"The loads are too high for the time step, even after halving it {MOST_HALVINGS} times. "
+        "Lower concurrent, or lower courant and raise hold_steps by the same factor."
+    )

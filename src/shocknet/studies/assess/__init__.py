@@ -1,0 +1,1 @@
+"""Rank the nodes by vulnerability, with the paper's model."""

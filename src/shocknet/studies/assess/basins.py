@@ -1,0 +1,35 @@
+"""The paper's shortcut by itself."""
+
+from typing import Unpack
+from warnings import warn
+
+import pandas as pd
+
+from shocknet.ensemble.execution import Execution, RunOptions
+from shocknet.errors import ShocknetWarning
+from shocknet.network.network import Network
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.burgers.parameters import Model
+from shocknet.studies.assess.job import BasinJob
+from shocknet.studies.assess.tables import basin_warnings, mean_basin_size
+
+
+def basin_size(
+    network: Network,
+    model: Model | None = None,
+    realizations: int = 1000,
+    seed: int = 0,
+    *,
+    workers: int | None = None,
+    **options: Unpack[RunOptions],
+) -> pd.Series:
+    """Each node's basin size, averaged over the orientations that `assess` draws with this seed.
+
+    It is 1, plus 1/out-degree of every other node that can reach the node. Of the model, only
+    `jitter` matters.
+    """
+    job = BasinJob(build_mesh(network, model), network.fingerprint, seed)
+    tally = Execution(workers=workers, **options).run(job, realizations, "basin size")
+    for message in basin_warnings(tally):
+        warn(message, ShocknetWarning, stacklevel=2)
+    return pd.Series(mean_basin_size(tally), index=network.ids, name="basin_size")

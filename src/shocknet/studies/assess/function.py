@@ -1,0 +1,104 @@
+"""The main job: rank a network's nodes by vulnerability."""
+
+import time
+from typing import Unpack
+
+from shocknet._checks import check_choice, whole_number
+from shocknet.ensemble.execution import Execution, RunOptions
+from shocknet.ensemble.job import Job
+from shocknet.ensemble.margin import Margin, planned_realizations
+from shocknet.network.network import Network
+from shocknet.predictors import centrality
+from shocknet.predictors.flow.validity import can_estimate, check_range
+from shocknet.results.provenance import record_run
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.burgers.parameters import METHODS, PRECISIONS, Method, Model, Precision
+from shocknet.solvers.burgers.steady import plan_burn_in
+from shocknet.studies.assess import forecast, tables
+from shocknet.studies.assess.job import EstimateJob, SimulationJob
+from shocknet.studies.assess.result import Assessment
+
+STAGE = "assess"
+IS_AN_ESTIMATE = "This is the flow estimate, not a simulation. Simulate before you act on it."
+
+
+def assess(
+    network: Network,
+    model: Model | None = None,
+    realizations: int | None = None,
+    seed: int = 0,
+    method: Method = "simulate",
+    workers: int | None = None,
+    *,
+    margin: float | None = None,
+    precision: Precision = "float32",
+    betweenness: bool = False,
+    **options: Unpack[RunOptions],
+) -> Assessment:
+    """Rank the nodes by vulnerability: the share of realizations in which each is overloaded.
+
+    `realizations` is 1000 by default. With a `margin` the run stops once half the width of every
+    node's 95% interval is down to it, and `realizations`, if given, is a cap.
+    `method="estimate"` takes the flow estimate in place of time stepping. `betweenness` adds
+    that centrality to the table and to the predictors compared.
+
+    These do not change the result: `workers`, the number of threads, by default one a core;
+    `checkpoint`, a folder in which the run is kept as it goes, and from which the same call
+    continues; `scheduler`, a Dask Client or a scheduler's address; `progress`, a function that
+    is called with a stage's name, the realizations done and their total; and `stage`, a name
+    for each of several calls that share a checkpoint folder.
+    """
+    started = time.perf_counter()
+    goal = None if margin is None else Margin(margin, "overloads")
+    realizations, seed = planned_realizations(realizations, goal), whole_number("seed", seed, 0)
+    check_choice("method", method, METHODS)
+    check_choice("precision", precision, PRECISIONS)
+    execution = Execution(workers=workers, **options)
+    mesh = build_mesh(network, model)
+    plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
+    if execution.scheduler is None:
+        forecast.check_memory(mesh, realizations, method, precision, workers)
+
+    job: Job
+    warned, notes = [], tables.assessment_notes(mesh)
+    if method == "estimate":
+        warned, job = check_range(mesh), EstimateJob(mesh, network.fingerprint, seed)
+        notes.insert(0, IS_AN_ESTIMATE)
+    else:
+        job = SimulationJob(mesh, network.fingerprint, seed, precision, can_estimate(mesh))
+    if execution.scheduler is None and goal is None:  # a margin's time shows only on the way
+        left = max(realizations - execution.saved_realizations(job, STAGE), 1)
+        forecast.check_time(mesh, left, method, precision, workers)
+    tally = execution.run(job, realizations, STAGE, margin=goal)
+    warned += goal.shortfall(tally) if goal else []
+
+    extra = {"betweenness": centrality.betweenness(network)} if betweenness else {}
+    correlations = tables.correlations(network, tally, **extra)
+    settings = {
+        "method": method,
+        "realizations": tally.realizations,
+        "seed": seed,
+        "precision": precision,
+        "betweenness": betweenness,
+    }
+    return Assessment(
+        network=network,
+        nodes=tables.node_table(network, mesh, tally, **extra),
+        edges=tables.edge_table(network, mesh, tally),
+        histogram=tables.histogram_table(mesh, tally),
+        approach=tables.approach_table(mesh, tally),
+        run=record_run(
+            "assess",
+            network,
+            mesh,
+            settings,
+            warned=warned + tables.assessment_warnings(mesh, tally, correlations["split_half"]),
+            notes=notes,
+            # Beside the settings, not among them: it is the count that repeats the run exactly.
+            margin=goal and {"wanted": goal.wanted, "widest": goal.widest(tally)},
+            ranked_by=tables.ranked_by(tally),
+            correlations=correlations,
+            diagnostics=tables.diagnostics(mesh, tally),
+            seconds=round(time.perf_counter() - started, 3),
+        ),
+    )

@@ -1,0 +1,115 @@
+"""The result of `assess`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from shocknet._checks import check_choice, whole_number
+from shocknet.report.network_map import draw_network
+from shocknet.report.notebook import notebook_summary
+from shocknet.results.base import Result
+from shocknet.results.exports import Exports
+from shocknet.results.provenance import repeat_command
+from shocknet.studies.assess import figures, reasons
+from shocknet.studies.assess.groups import vulnerable_groups
+from shocknet.studies.assess.page import assessment_page
+from shocknet.studies.assess.ranking import Ranking
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(Result, Exports):
+    """The result of `assess`. Loads are in the units of the amplitude, fluxes in its square.
+
+    Each `plot_` method draws on the Matplotlib axes `ax`, or on a new figure, and returns the axes.
+    """
+
+    nodes: pd.DataFrame
+    """By node id, sorted by rank."""
+    edges: pd.DataFrame
+    histogram: pd.DataFrame
+    """The mean loads of all nodes in all realizations: the `count` from `low` up to `high`."""
+    approach: pd.DataFrame
+    """The mean load over time, averaged over the realizations. Empty for an estimate."""
+
+    csv_tables = ("nodes", "edges")
+    other_files = ("report.html",)
+
+    def plot_map(
+        self, column: str | None = None, *, labels: int = 5, ax: "Axes | None" = None
+    ) -> "Axes":
+        """The network, with edges as wide as their flux and the top `labels` nodes named.
+
+        Nodes are coloured by a `column` of `nodes`, by default the one that ranks them.
+        """
+        ranking = self._ranking
+        column = column or ranking.ranked_by
+        check_choice("column", column, tuple(self.nodes.select_dtypes("number")))
+        return draw_network(
+            self.network,
+            ranking.column(column),
+            ranking.colour_scale(column),
+            edge_weights=self.edges["mean_flux"].to_numpy(),
+            labelled=ranking.order[: whole_number("labels", labels, 0)],
+            ax=ax,
+        )
+
+    def plot_feeders(self, node: object = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Where the inflow of a node starts, by default that of the top node."""
+        position = self.network.position(self.nodes.index[0] if node is None else node)
+        (reason,) = reasons.explain(self._ranking, np.array([position]))
+        return figures.draw_reason(self._ranking, reason, ax)
+
+    def plot_groups(self, *, ax: "Axes | None" = None) -> "Axes":
+        """How many edges join the top 5% of the nodes, against nodes drawn by chance."""
+        return figures.group_chart(vulnerable_groups(self._ranking)).draw(ax)
+
+    def plot_loads(self, *, ax: "Axes | None" = None) -> "Axes":
+        """The distribution of the nodes' mean loads, over all realizations."""
+        return figures.load_chart(self._ranking).draw(ax)
+
+    def plot_vulnerability(self, *, ax: "Axes | None" = None) -> "Axes":
+        """The distribution of the nodes' vulnerabilities."""
+        return figures.vulnerability_chart(self._ranking).draw(ax)
+
+    def plot_ranks(self, predictor: str = "basin_size", *, ax: "Axes | None" = None) -> "Axes":
+        """Each node's rank against its rank by "basin_size", "degree" or "betweenness"."""
+        known = tuple(name for name in self.run["correlations"] if name in self.nodes)
+        check_choice("predictor", predictor, known)
+        return figures.rank_chart(self._ranking, predictor).draw(ax)
+
+    def plot_approach(self, *, ax: "Axes | None" = None) -> "Axes":
+        """The mean load on its way to the steady state."""
+        return figures.approach_chart(self._ranking).draw(ax)
+
+    def plot_mass_budget(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Where the injected mass went."""
+        return figures.draw_mass_budget(self._ranking, ax)
+
+    def write_other_files(self, folder: Path) -> None:
+        page = assessment_page(self._ranking, repeat_command(self.run))
+        (folder / "report.html").write_text(page, encoding="utf-8")
+
+    @cached_property
+    def _ranking(self) -> Ranking:
+        return Ranking(
+            self.network, self.run, self.nodes, self.edges, self.histogram, self.approach
+        )
+
+    def __repr__(self) -> str:
+        done = "estimated" if self.run["method"] == "estimate" else "simulated"
+        return (
+            f"<Assessment of {self.network.name!r}: {self.run['realizations']:,} realizations "
+            f"{done}, top node {self.nodes.index[0]!r}>"
+        )
+
+    def _repr_html_(self) -> str:
+        shares = ["vulnerability", "vulnerability_low", "vulnerability_high"]
+        columns = ["name", "rank", *shares, "mean_load", "relative_load", "basin_size", "degree"]
+        return notebook_summary(repr(self)[1:-1], self.nodes.filter(columns), self.notes, shares)

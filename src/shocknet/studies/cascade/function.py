@@ -1,0 +1,94 @@
+"""Cascades: let the nodes that pass their capacity fail."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Literal, Unpack
+
+from shocknet._checks import whole_number
+from shocknet.ensemble.execution import Execution, RunOptions
+from shocknet.ensemble.margin import Margin, planned_realizations
+from shocknet.network.network import Network
+from shocknet.results.provenance import record_run
+from shocknet.solvers.burgers.parameters import Model, Precision
+from shocknet.studies.cascade import forecast, notes, tables
+from shocknet.studies.cascade.job import make_job, realization_number
+from shocknet.studies.cascade.result import Cascade
+
+__all__ = ["Cascade", "cascade"]
+
+STAGE = "cascade"
+
+
+def cascade(
+    network: Network,
+    model: Model | None = None,
+    realizations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    *,
+    capacity: float | None = None,
+    tolerance: float | None = None,
+    fail: Iterable[object] | str | None = None,
+    failed_load: Literal["shed", "lost"] = "shed",
+    horizon: int | None = None,
+    replay: int | None = None,
+    margin: float | None = None,
+    precision: Precision = "float32",
+    **options: Unpack[RunOptions],
+) -> Cascade:
+    """After burn-in, let each node fail once its load passes its capacity.
+
+    Every node has the one `capacity`, or else (1 + `tolerance`) times the larger of the amplitude
+    and its own peak load in that realization's burn-in. With neither, the network's capacity
+    column is used, and without one a tolerance of 0.5. The nodes in `fail` fail at the start.
+    A failed node's load is shed to its surviving neighbours, or lost: see `failed_load`.
+
+    `horizon` is the number of intervals that are followed, by default the model's window.
+    `replay` is the realization whose events are kept, by default one at the 95th percentile of
+    size. The other arguments are those of `assess`.
+    """
+    started = time.perf_counter()
+    goal = None if margin is None else Margin(margin, "failures")
+    realizations = planned_realizations(realizations, goal)
+    replay = None if replay is None else realization_number(replay)
+    execution = Execution(workers=workers, **options)
+    if horizon is not None and isinstance(model, Model | None):
+        model = replace(model or Model(), window=whole_number("horizon", horizon, 1, 10**12))
+    job = make_job(network, model, seed, precision, capacity, tolerance, fail, failed_load)
+    if execution.scheduler is None:
+        left = max(realizations - execution.saved_realizations(job, STAGE), 1)
+        forecast.check_memory(job, left, workers)
+        if goal is None:  # how long a margin takes shows only on the way
+            forecast.check_time(job, left, workers)
+    tally = execution.run(job, realizations, STAGE, margin=goal)
+
+    replay = tables.bad_realization(job, tally) if replay is None else replay
+    settings = {
+        **job.scenario.settings(network.ids[list(job.scenario.named)].tolist()),
+        "horizon": job.mesh.model.window,
+        "realizations": tally.realizations,
+        "seed": job.seed,
+        "replay": replay,
+        "precision": precision,
+    }
+    return Cascade(
+        network=network,
+        nodes=tables.node_table(network, job, tally),
+        edges=tables.edge_table(network, tally),
+        sizes=tables.size_table(tally),
+        timeline=tables.timeline_table(job, tally),
+        **tables.replayed(network, job, replay),
+        run=record_run(
+            "cascade",
+            network,
+            job.mesh,
+            settings,
+            warned=(goal.shortfall(tally) if goal else []) + notes.cascade_warnings(job, tally),
+            notes=notes.cascade_notes(job),
+            margin=goal and {"wanted": goal.wanted, "widest": goal.widest(tally)},
+            summary=notes.headline(job, tally),
+            diagnostics=notes.diagnostics(job, tally),
+            seconds=round(time.perf_counter() - started, 3),
+        ),
+    )

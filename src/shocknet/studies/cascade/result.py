@@ -1,0 +1,99 @@
+"""The result of `cascade`."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shocknet.report.network_map import draw_network
+from shocknet.report.notebook import notebook_summary
+from shocknet.results.base import Result
+from shocknet.results.exports import Exports
+from shocknet.results.provenance import repeat_command
+from shocknet.solvers.frames import Frames
+from shocknet.studies.cascade.job import make_job, realization_number
+from shocknet.studies.cascade.page import (
+    cascade_page,
+    probability_scale,
+    size_chart,
+    timeline_chart,
+)
+from shocknet.studies.cascade.tables import replayed
+from shocknet.studies.cascade.wording import likeliest
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LABELS = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cascade(Result, Exports):
+    """The result of `cascade`. Times are in intervals since the end of burn-in.
+
+    Columns that end in _low and _high are the ends of a 95% interval.
+    """
+
+    nodes: pd.DataFrame
+    """By node id, sorted by rank. `failure_time` is the mean over the node's failures."""
+    edges: pd.DataFrame
+    sizes: pd.DataFrame
+    """How often each number of nodes failed, and an `example`: a realization to replay."""
+    timeline: pd.DataFrame
+    """The mean shares of the nodes that survive, and that are in the largest component."""
+    events: pd.DataFrame
+    """The failures, in order, of realization number `run["replay"]`."""
+    recording: NDArray[np.uint8]
+    """That realization, packed for the page's player."""
+
+    csv_tables = ("nodes", "edges", "sizes", "timeline", "events")
+    other_files = ("report.html",)
+
+    def replay(self, realization: int) -> "Cascade":
+        """The same result, with the events and the recording of another realization."""
+        index, run = realization_number(realization), self.run
+        scenario = (run[name] for name in ("capacity", "tolerance", "fail", "failed_load"))
+        job = make_job(self.network, self.model, run["seed"], run["precision"], *scenario)
+        return replace(self, run=run | {"replay": index}, **replayed(self.network, job, index))
+
+    def plot_map(self, *, ax: "Axes | None" = None) -> "Axes":
+        """The network, coloured by each node's probability of failure."""
+        values = self.nodes["failure_probability"].loc[self.network.ids].to_numpy()
+        labelled = self.network.ids.get_indexer(likeliest(self.nodes, self.run, LABELS).index)
+        scale = probability_scale(self.nodes, self.run)
+        return draw_network(self.network, values, scale, labelled=labelled, ax=ax)
+
+    def plot_sizes(self, *, ax: "Axes | None" = None) -> "Axes":
+        """The distribution of the number of nodes that fail."""
+        return size_chart(self.sizes).draw(ax)
+
+    def plot_timeline(self, *, ax: "Axes | None" = None) -> "Axes":
+        """The surviving share and the largest component over time, with their intervals."""
+        return timeline_chart(self.timeline).draw(ax)
+
+    def write_other_files(self, folder: Path) -> None:
+        page = cascade_page(
+            self.network,
+            self.run,
+            repeat_command(self.run),
+            nodes=self.nodes,
+            sizes=self.sizes,
+            timeline=self.timeline,
+            events=self.events,
+            frames=Frames.unpack(self.recording),
+        )
+        (folder / "report.html").write_text(page, encoding="utf-8")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Cascade on {self.network.name!r}: {self.run['realizations']:,} realizations, "
+            f"mean size {self.run['summary']['mean_size']['value']:,.1f}>"
+        )
+
+    def _repr_html_(self) -> str:
+        table = self.nodes.filter(regex="^(name|rank|failure_.*)$")
+        shares = list(table.filter(like="probability"))
+        return notebook_summary(repr(self)[1:-1], table, self.notes, shares)

@@ -1,0 +1,88 @@
+"""Figures of what changes with pulse length and dissipation."""
+
+import math
+from collections.abc import Callable
+from textwrap import fill
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from shocknet.report.colours import BLUE, INK, ORANGE
+from shocknet.report.wording import figure_text, percent, two_places
+from shocknet.studies.paper.plan import MAIN_SETTING
+from shocknet.studies.paper.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, written
+from shocknet.studies.sweep.setting import Setting
+
+VERDICT_COLOURS = {REPRODUCED: "#9fd3ee", NOT_REPRODUCED: "#f6c7a1", INCONCLUSIVE: "#eceef1"}
+PANELS_ACROSS = 4
+
+
+def claims_by_setting(sweep: pd.DataFrame, claims: pd.DataFrame) -> Figure:
+    keys = list(dict.fromkeys(sweep["key"]))
+    down = math.ceil((len(keys) + 1) / PANELS_ACROSS)
+    figure = Figure((13, 2.6 * down), layout="constrained")
+    axes = figure.subplots(down, PANELS_ACROSS).ravel()
+    for ax, key in zip(axes, keys, strict=False):
+        claim, rows = claims.set_index("key").loc[key], sweep[sweep["key"] == key]
+        texts = [
+            written(value, claim["unit"], 2).replace("undefined", "none") for value in rows["value"]
+        ]
+        _cells(ax, rows, texts, list(rows["verdict"].map(VERDICT_COLOURS)), MAIN_SETTING)
+        title = fill(f"{claim['network']}: {claim['claim']}", 46)
+        ax.set_title(f"{title}\nrule: {claim['rule']}", fontsize=8.5)
+    for ax in axes[len(keys) :]:
+        ax.set_axis_off()
+    keys_shown = [Patch(color=colour, label=name) for name, colour in VERDICT_COLOURS.items()]
+    keys_shown.append(Patch(fill=False, edgecolor=INK, lw=1.5, label="the main setting"))
+    axes[len(keys)].legend(handles=keys_shown, loc="center", frameon=False)
+    return figure
+
+
+def agreement(settings: pd.DataFrame) -> Figure:
+    across, down = (settings[name].nunique() for name in Setting._fields)
+    figure = Figure((2 * max(4.6, 1 + 0.8 * across), max(3, 1 + 0.5 * down)), layout="constrained")
+    reference = Setting(*settings.loc[settings["reference"], list(Setting._fields)].iloc[0])
+    panels: dict[str, tuple[str, Callable[[float], str]]] = {
+        "spearman": ("Spearman correlation with the reference", two_places),
+        "top_found": ("share of the reference's top 5% kept", percent),
+    }
+    for ax, (column, (title, in_words)) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+        shades = [(ORANGE, 0.8 * min(1 - value, 1)) for value in settings[column].fillna(1)]
+        _cells(ax, settings, list(map(in_words, settings[column])), shades, reference)
+        ax.set_title(title, fontsize="medium")
+    return figure
+
+
+def rank_ranges(nodes: pd.DataFrame, labels: list[str]) -> Figure:
+    figure = Figure((8, 1 + 0.22 * len(nodes)), layout="constrained")
+    ax, places = figure.subplots(), np.arange(len(nodes))
+    ax.hlines(places, nodes["best_rank"], nodes["worst_rank"], color=BLUE, lw=3, alpha=0.5)
+    ax.plot(nodes["rank"], places, "o", color=INK, ms=4)
+    ax.set_yticks(places, [figure_text(label) for label in labels], fontsize="small")
+    ax.set(xscale="log", xlabel="rank", ylim=(len(nodes) - 0.5, -0.5))
+    ticks = [step * 10**power for power in range(9) for step in (1, 2, 5)]
+    ticks = [tick for tick in ticks if tick <= nodes["worst_rank"].max()]
+    ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
+    ax.minorticks_off()
+    ax.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def _cells(ax: Axes, rows: pd.DataFrame, texts: list[str], colours: list, framed: Setting) -> None:
+    across, up = (sorted(set(rows[name])) for name in Setting._fields)
+    pairs = zip(rows["pulse_length"], rows["dissipation"], strict=True)
+    for setting, text, colour in zip(pairs, texts, colours, strict=True):
+        x, y = across.index(setting[0]), up.index(setting[1])
+        frame = INK if setting == framed else "none"
+        ax.add_patch(Rectangle((x - 0.47, y - 0.46), 0.94, 0.92, fc=colour, ec=frame, lw=1.5))
+        ax.text(x, y, text, ha="center", va="center", fontsize=9, in_layout=False)
+    ax.set_xticks(range(len(across)), [f"{value:g}" for value in across], fontsize=8)
+    ax.set_yticks(range(len(up)), [f"{value:g}" for value in up], fontsize=8)
+    ax.set(xlim=(-0.5, len(across) - 0.5), ylim=(-0.5, len(up) - 0.5))
+    ax.set_xlabel("pulse length", fontsize=8)
+    ax.set_ylabel("dissipation", fontsize=8)
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)

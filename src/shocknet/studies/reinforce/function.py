@@ -1,0 +1,217 @@
+"""Choose interventions within a budget, and verify them."""
+
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from shocknet._checks import check_choice, number, whole_number
+from shocknet.ensemble.execution import Execution, RunOptions
+from shocknet.errors import InputError
+from shocknet.formats.export.spreadsheet import write_network
+from shocknet.network.network import Network
+from shocknet.results.base import Result
+from shocknet.results.exports import Exports
+from shocknet.results.provenance import record_run, repeat_command
+from shocknet.solvers.burgers.mesh import Mesh, build_mesh
+from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
+from shocknet.solvers.burgers.steady import plan_burn_in
+from shocknet.studies.assess import forecast
+from shocknet.studies.reinforce import baselines, tables, verdict
+from shocknet.studies.reinforce.actions import ACTIONS, CAPACITY, Action
+from shocknet.studies.reinforce.candidate_table import read_candidates
+from shocknet.studies.reinforce.candidates import every_candidate, named, possible, with_costs
+from shocknet.studies.reinforce.problem import ROUNDING, Problem
+from shocknet.studies.reinforce.search import Search, default_realizations
+from shocknet.studies.reinforce.verification import (
+    SIMULATIONS_PER_REALIZATION,
+    PilotJob,
+    VerificationJob,
+    choose_aim,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reinforcement(Result, Exports):
+    """The result of `reinforce`. A gain is a fall in what `run["aim"]` names."""
+
+    plan: pd.DataFrame
+    """By step, with the gain of all the steps so far. Empty if nothing helps."""
+    comparison: pd.DataFrame
+    """The plan and the four baselines, as simulated."""
+    nodes: pd.DataFrame
+    """By node id: before and after, with the nodes made worse first."""
+    candidates: pd.DataFrame
+    """All that the search could choose from."""
+    changed: Network
+    """The network with the plan carried out."""
+
+    csv_tables = ("plan", "comparison", "nodes")
+    other_files = ("report.html", "network/edges.csv", "network/nodes.csv")
+
+    @property
+    def recommended(self) -> bool:
+        """Whether simulation confirmed that the plan helps."""
+        return bool(self.run["verdict"] == "helps")
+
+    def write_other_files(self, folder: Path) -> None:
+        from shocknet.studies.reinforce.page import reinforce_page
+
+        write_network(self.changed, folder / "network")
+        command = None if self.run["candidates_in_python"] else repeat_command(self.run)
+        page = reinforce_page(
+            self.network, self.changed, self.plan, self.comparison, self.nodes, self.run, command
+        )
+        (folder / "report.html").write_text(page, encoding="utf-8")
+
+    def __repr__(self) -> str:
+        return f"<Reinforcement of {self.network.name!r}: {self.run['summary']}>"
+
+    def _repr_html_(self) -> str:
+        from shocknet.report.notebook import notebook_summary
+
+        return notebook_summary(repr(self)[1:-1], self.comparison, self.notes)
+
+
+def reinforce(
+    network: Network,
+    model: Model | None = None,
+    *,
+    budget: float,
+    action: Action | Sequence[Action] | None = None,
+    candidates: str | os.PathLike[str] | pd.DataFrame | None = None,
+    capacity_factor: float = 1.5,
+    realizations: int = 500,
+    search_realizations: int | None = None,
+    seed: int = 0,
+    precision: Precision = "float32",
+    workers: int | None = None,
+    **options: Unpack[RunOptions],
+) -> Reinforcement:
+    """Find the interventions that best lower the expected overloads, and verify them.
+
+    Thresholds and automatic parameters stay those of the unchanged network. Where nothing is
+    overloaded, the plan lowers the highest loads.
+
+    Args:
+        budget: The number of interventions, or a sum of money if there is a cost column.
+        action: One or several of "capacity", "outlet", "add-edge" and "remove-edge". By default
+            all four.
+        candidates: A table of the only places to consider: a column node, or source and target,
+            and optionally action, cost, length and one_way.
+        capacity_factor: By how much the action "capacity" raises a node's threshold.
+        realizations: How many are simulated to verify the plan and the baselines.
+        search_realizations: How many other ones the search estimates. By default 4000, or 1000
+            where one-way edges form loops, which slow the estimate.
+    """
+    started = time.perf_counter()
+    actions, mesh = _actions(action), build_mesh(network, model)
+    if search_realizations is None:
+        search_realizations = default_realizations(mesh)
+    posed: dict[str, Any] = {
+        "budget": number("budget", budget, lambda value: value > 0, "above 0"),
+        "capacity_factor": number(
+            "capacity_factor", capacity_factor, lambda value: value > 1, "above 1"
+        ),
+        "search_realizations": whole_number("search_realizations", search_realizations, 1, 10**6),
+        "seed": whole_number("seed", seed, 0),
+    }
+    realizations = whole_number("realizations", realizations, 2)
+    check_choice("precision", precision, PRECISIONS)
+    execution = Execution(workers=workers, **options)
+    plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
+    rows, notes = _candidates(network, mesh, actions, candidates, posed["budget"])
+    if execution.scheduler is None:
+        _check_effort(mesh, realizations, precision, workers, simulates_plans=actions != [CAPACITY])
+
+    aim, seen = choose_aim(PilotJob(mesh, network.fingerprint, posed["seed"], precision), execution)
+    if aim == "highest_loads":
+        rows = rows[rows["action"] != CAPACITY].reset_index(drop=True)
+    problem = Problem.pose(network, mesh, rows, **posed)
+    search = Search(problem, aim, execution)
+    path = search.best_path()
+    shares = baselines.shares_of(problem, path[-1].plan)
+    forms = baselines.ranked_plans(network, problem, shares, execution)
+    rivals = {name: search.best_of(plans, name) for name, plans in forms.items()}
+    path = search.or_better(path, list(rivals.values()))
+    ranked = {name: trial.plan for name, trial in rivals.items()}
+    search_seconds = time.perf_counter() - started
+
+    job = VerificationJob(problem, aim, precision, path[-1].plan, shares, ranked)
+    tally = execution.run(job, realizations, "verify")
+    verified = tables.comparison_table(job, tally).loc["plan"]
+    outcome = verdict.judge(verified)
+    if outcome == "none":
+        path, tally = path[:1], tables.without_plan(tally)
+    plan, harm = path[-1].plan, np.array([trial.harm.mean() for trial in path])
+    comparison, nodes = tables.comparison_table(job, tally), tables.node_table(network, job, tally)
+    settings = posed | {
+        "action": [ACTIONS[code] for code in actions],
+        "candidates": os.fspath(candidates) if isinstance(candidates, str | os.PathLike) else None,
+        "realizations": realizations,
+        "precision": precision,
+    }
+    return Reinforcement(
+        network=network,
+        plan=tables.plan_table(network, rows.iloc[list(plan)], harm[0] - harm[1:], job, tally),
+        comparison=comparison,
+        nodes=nodes,
+        candidates=named(rows, network),
+        changed=problem.changed_network(network, plan, tables.mean_thresholds(job, tally)),
+        run=record_run(
+            "reinforce",
+            network,
+            mesh,
+            settings,
+            warned=verdict.aim_warnings(aim, seen, mesh)
+            + verdict.verification_warnings(outcome, comparison, nodes, tally),
+            notes=notes + verdict.plan_notes(problem, plan, comparison.loc["plan"], tally),
+            aim=aim,
+            verdict=outcome,
+            summary=verdict.summary(outcome, aim, verified, len(rows)),
+            candidate_count=len(rows),
+            candidates_in_python=isinstance(candidates, pd.DataFrame),
+            step_realizations=int(tally.sums.get("step_realizations", 0)),
+            search_seconds=round(search_seconds, 3),
+            seconds=round(time.perf_counter() - started, 3),
+        ),
+    )
+
+
+def _actions(action: Any) -> list[int]:
+    if action is None:
+        action = ACTIONS
+    given = list(action) if np.iterable(action) and not isinstance(action, str) else [action]
+    for name in given or [given]:
+        check_choice("action", name, ACTIONS)
+    return sorted({ACTIONS.index(name) for name in given})
+
+
+def _candidates(
+    network: Network, mesh: Mesh, actions: list[int], table: Any, budget: float
+) -> tuple[pd.DataFrame, list[str]]:
+    if table is None:
+        rows, notes = every_candidate(network, actions), list[str]()
+    else:
+        rows, notes = read_candidates(table, network, actions)
+    rows, left_out = possible(with_costs(rows, network), network, mesh, from_user=table is not None)
+    if rows["cost"].min() > budget * (1 + ROUNDING):
+        raise InputError(
+            f"A budget of {budget:g} buys nothing: the cheapest intervention costs "
+            f"{rows['cost'].min():g}. Raise the budget."
+        )
+    return rows, notes + left_out
+
+
+def _check_effort(
+    mesh: Mesh, realizations: int, precision: Precision, workers: int | None, simulates_plans: bool
+) -> None:
+    forecast.check_memory(mesh, realizations, "simulate", precision, workers)
+    seconds = forecast.expected_seconds(mesh, realizations, "simulate", precision, workers)
+    seconds *= SIMULATIONS_PER_REALIZATION if simulates_plans else 1
+    forecast.warn_if_long("Verifying the plan", seconds)

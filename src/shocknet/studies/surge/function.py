@@ -1,0 +1,155 @@
+"""What happens if a surge starts here?"""
+
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from shocknet._arrays import Integers
+from shocknet.ensemble.execution import Progress
+from shocknet.errors import InputError
+from shocknet.formats.options import ReadOptions
+from shocknet.formats.waveform import Waveforms, read_waveforms
+from shocknet.network.ids import id_text
+from shocknet.network.network import Network
+from shocknet.results.provenance import record_run
+from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.burgers.parameters import Model
+from shocknet.studies.surge import notes, tables
+from shocknet.studies.surge.passage import follow
+from shocknet.studies.surge.pilot import piloted_plan
+from shocknet.studies.surge.plan import usual_duration
+from shocknet.studies.surge.reach import find_routes
+from shocknet.studies.surge.result import Surge
+from shocknet.studies.surge.settings import SECONDS_IN, Settings, TimeUnit
+from shocknet.studies.surge.sources import Source, per_source, square_pulses
+
+__all__ = ["Surge", "surge"]
+
+Numbers = float | Sequence[float]
+
+
+def surge(
+    network: Network,
+    at: Any = None,
+    *,
+    amplitude: Numbers | None = None,
+    start: Numbers = 0.0,
+    duration: Numbers | None = None,
+    waveform: Any = None,
+    watch: Any = None,
+    flux: bool = False,
+    wave_speed: float | None = None,
+    time_unit: TimeUnit | None = None,
+    threshold: float | None = None,
+    capacity: float | None = None,
+    until: float | None = None,
+    cell_length: float | None = None,
+    outlets: Literal["open", "closed"] = "open",
+    dissipation: float = 0.0,
+    progress: Progress | None = None,
+) -> Surge:
+    """Follow one surge from the node `at`, or from a list of nodes, until it has passed.
+
+    Each source is a square pulse, with one `amplitude`, `start` and `duration` for all or one
+    for each. Or it follows a `waveform`: a path, DataFrame or Series of heights over time, which
+    `start` delays. The result has the time series of the sources and of the nodes in `watch`.
+
+    Heights are loads, or with `flux` they are fluxes such as a river's discharge, which add up
+    at a confluence. `wave_speed` is how fast the front of the highest source advances along an
+    empty edge, in the network's unit of length per `time_unit`; lower fronts are slower. The
+    surge has arrived at `threshold`, by default 1% of the highest source. `capacity` serves for
+    the nodes that have none of their own.
+    """
+    started = time.perf_counter()
+    settings = Settings(
+        flux=flux,
+        wave_speed=wave_speed,
+        time_unit=time_unit,
+        threshold=threshold,
+        capacity=capacity,
+        until=until,
+        cell_length=cell_length,
+        outlets=outlets,
+        dissipation=dissipation,
+    )
+    whole = build_mesh(network, Model(outlets=outlets, dissipation=dissipation))
+    nodes, watched = _ids(network, at), _ids(network, watch)
+    if waveform is not None and (amplitude is not None or duration is not None):
+        raise InputError("A waveform has its own heights and times. Drop amplitude and duration.")
+    read = _read(waveform, network, nodes, settings)
+    nodes = list(read.by_node) or nodes
+    if not nodes:
+        raise InputError(
+            f"Say where the surge starts, as in --at {network.ids[0]} "
+            f"(in Python, at={network.ids[0]!r})."
+        )
+    routes = find_routes(network, whole, _positions(network, nodes))
+
+    starts = per_source("start", start, len(nodes), positive=False)
+    amplitudes = durations = None
+    if waveform is None:
+        duration = usual_duration(routes, settings) if duration is None else duration
+        amplitudes = per_source("amplitude", 1.0 if amplitude is None else amplitude, len(nodes))
+        durations = per_source("duration", duration, len(nodes))
+        sources = square_pulses(nodes, amplitudes, starts, durations, flux)
+    else:
+        sources = [
+            Source(node, times + delay, heights, flux)
+            for (node, (times, heights)), delay in zip(read.by_node.items(), starts, strict=True)
+        ]
+
+    plan = piloted_plan(whole, routes, sources, settings)
+    gauged = _positions(network, nodes + watched)
+    reachable = gauged[np.isfinite(routes.distance[gauged])]
+    passage = follow(plan, routes.among_reachable(reachable), progress)
+    diagnostics = tables.diagnostics(plan, passage)
+    path = os.fspath(waveform) if isinstance(waveform, str | os.PathLike) else None
+    pulses = {"amplitude": amplitudes, "start": starts, "duration": durations}
+    given = {"at": nodes, **pulses, "waveform": path, "watch": watched}
+    decided = replace(settings, threshold=plan.threshold, cell_length=plan.cell_length)
+    return Surge(
+        network=network,
+        nodes=tables.node_table(network, plan, passage, whole.capacity),
+        edges=tables.edge_table(network, plan, passage),
+        series=tables.series_table(network, plan, passage, gauged),
+        sources=tables.source_table(plan),
+        recording=tables.recording(plan, passage).pack(),
+        run=record_run(
+            "surge",
+            network,
+            replace(plan.mesh, model=replace(plan.mesh.model, amplitude=plan.unit)),
+            given | asdict(decided),
+            warned=notes.surge_warnings(network, plan, passage, diagnostics),
+            notes=read.notes + notes.surge_notes(network, plan, passage, diagnostics),
+            time_origin=read.origin,
+            diagnostics=diagnostics,
+            seconds=round(time.perf_counter() - started, 3),
+        ),
+    )
+
+
+def _ids(network: Network, given: Any) -> list[str]:
+    """From one node, several or None."""
+    if given is None:
+        return []
+    # A NetworkX node can be a tuple.
+    alone = isinstance(given, str) or not np.iterable(given) or id_text(given) in network.ids
+    nodes = [given] if alone else given
+    return [network.ids[network.position(node)] for node in nodes]
+
+
+def _positions(network: Network, ids: list[str]) -> Integers:
+    return network.ids.get_indexer(list(dict.fromkeys(ids)))
+
+
+def _read(waveform: Any, network: Network, at: list[str], settings: Settings) -> Waveforms:
+    if waveform is None:
+        return Waveforms({}, None, [])
+    # The flags that say how the network's files are spelled serve for this file too.
+    given = network.origin.options
+    spelling = ReadOptions(encoding=given.get("encoding"), decimal=given.get("decimal"))
+    return read_waveforms(waveform, network, at, SECONDS_IN.get(settings.time_unit), spelling)

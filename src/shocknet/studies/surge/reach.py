@@ -1,0 +1,134 @@
+"""Which way the edges point in a surge, and so which part of the network it can reach."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from shocknet._arrays import Flags, Floats, Integers
+from shocknet.errors import InputError
+from shocknet.network.network import Network
+from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.solvers.burgers.orientation import Orientation
+
+ROUNDING = 1e-12
+"""Distances that differ by less than this share of the longest edge are equal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """By node and edge of the whole network."""
+
+    orientation: Orientation
+    length: Floats
+    """With the unknown ones filled in."""
+    unknown: Flags
+    sources: Integers
+    distance: Floats
+    """From the nearest source, along the edges' directions. Infinite where there is no way."""
+    previous: Integers
+    """The node before each on its shortest way, and negative if there is none."""
+    ties: int
+    """The reachable two-way edges whose ends are equally far."""
+
+    @cached_property
+    def nodes(self) -> Integers:
+        """The nodes that can be reached."""
+        return np.flatnonzero(np.isfinite(self.distance))
+
+    @cached_property
+    def edges(self) -> Integers:
+        return np.flatnonzero(np.isfinite(self.distance[self.orientation.upstream]))
+
+    @cached_property
+    def reach(self) -> float:
+        """How far it is to the far end of the farthest edge."""
+        edges = self.edges
+        return float((self.distance[self.orientation.upstream[edges]] + self.length[edges]).max())
+
+    @cached_property
+    def median_length(self) -> float:
+        length = self.length[self.edges]
+        return float(np.median(length[length > 0]))
+
+    def among_reachable(self, nodes: Integers) -> Integers:
+        """Where reachable nodes stand in `nodes`."""
+        return np.searchsorted(self.nodes, nodes).astype(np.int32)
+
+    def distance_with(self, length: Floats) -> Floats:
+        """To `nodes`, if `edges` had these lengths."""
+        upstream, downstream = (ends[self.edges] for ends in self.orientation)
+        distance, _ = _shortest(upstream, downstream, length, self.sources, len(self.distance))
+        return distance[self.nodes]
+
+
+def find_routes(network: Network, mesh: Mesh, sources: Integers) -> Routes:
+    """Two-way edges point down the potential, and where that is level, away from the sources."""
+    length, unknown = _lengths(network.length)
+    potential = mesh.potential if len(mesh.potential) else np.zeros(mesh.node_count)
+    uphill = (potential[mesh.source] < potential[mesh.target]) & ~mesh.one_way
+    first, second = _turned(mesh.source, mesh.target, uphill)
+    free = (potential[first] == potential[second]) & ~mesh.one_way
+
+    # An edge of length 0 must still lead away from the end that the surge gets to first.
+    step = np.maximum(length, 1000 * ROUNDING * length.max())
+    arcs = (np.append(first, second[free]), np.append(second, first[free]))
+    away, _ = _shortest(*arcs, np.append(step, step[free]), sources, mesh.node_count)
+    reachable = np.isfinite(away)
+    away[~reachable] = 0
+    tied = np.abs(away[first] - away[second]) <= ROUNDING * length.max()
+    # By id, so that the order of a file's rows does not matter.
+    rank = np.argsort(np.argsort(network.ids.to_numpy()))
+    backward = np.where(tied, rank[first] > rank[second], away[first] > away[second])
+    upstream, downstream = _turned(first, second, free & backward)
+    distance, previous = _shortest(upstream, downstream, length, sources, mesh.node_count)
+    routes = Routes(
+        orientation=Orientation(upstream, downstream),
+        length=length,
+        unknown=unknown,
+        sources=sources,
+        distance=distance,
+        previous=previous,
+        ties=int((free & tied & reachable[first]).sum()),
+    )
+    if not len(routes.edges) or not routes.reach:
+        raise InputError(_going_nowhere(network, sources[0], len(routes.edges)))
+    return routes
+
+
+def _going_nowhere(network: Network, source: int, edges: int) -> str:
+    if edges:
+        why = "Every edge downstream of it has length 0. Give them lengths, or choose another node."
+    elif not network.degree[source]:
+        why = "It has no edge. Choose another node."
+    else:
+        cause = "or by the potentials" if "potential" in network.nodes else "like a river's mouth"
+        why = (
+            f"All its edges point towards it, being one-way {cause}. "
+            "Choose a node further upstream, or check the directions."
+        )
+    return f"A surge at {network.ids[source]!r} can go nowhere. {why}"
+
+
+def _lengths(given: Floats) -> tuple[Floats, Flags]:
+    """An unknown length is the median, and with none known each is 1."""
+    if not (given > 0).any():
+        return np.ones(len(given)), np.ones(len(given), dtype=bool)
+    unknown = np.isnan(given)
+    return np.where(unknown, np.median(given[given > 0]), given), unknown
+
+
+def _turned(first: Integers, second: Integers, turn: Flags) -> tuple[Integers, Integers]:
+    return np.where(turn, second, first), np.where(turn, first, second)
+
+
+def _shortest(
+    starts: Integers, ends: Integers, length: Floats, sources: Integers, node_count: int
+) -> tuple[Floats, Integers]:
+    # Built row by row, since SciPy would otherwise add up the lengths of parallel edges.
+    order = np.argsort(starts, kind="stable")
+    rows = np.searchsorted(starts[order], np.arange(node_count + 1)).astype(np.int32)
+    graph = csr_array((length[order], ends[order].astype(np.int32), rows), (node_count,) * 2)
+    return dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)[:2]

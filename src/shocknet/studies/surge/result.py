@@ -1,0 +1,112 @@
+"""The result of `surge`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shocknet._checks import number
+from shocknet._files import user_path
+from shocknet.errors import InputError
+from shocknet.results.base import Result
+from shocknet.results.exports import Exports
+from shocknet.results.provenance import repeat_command
+from shocknet.solvers.frames import Frames
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from shocknet.studies.surge.page import SurgeView
+
+PAGE, GIF = "report.html", "surge.gif"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Surge(Result, Exports):
+    """The result of `surge`. Heights are in the units of the sources, and times in `time_unit`."""
+
+    nodes: pd.DataFrame
+    """By node id, in the order of arrival: arrival_time, peak, peak_time, time_above_capacity,
+    capacity and the distance from the sources. A time that never came is NaN."""
+    edges: pd.DataFrame
+    """The network's edges, each with its `downstream` end, `cells` and the `mass` that entered."""
+    series: pd.DataFrame
+    """By time, with a column for each source and watched node."""
+    sources: pd.DataFrame
+    """The sources as a waveform: node, time and height."""
+    recording: NDArray[np.uint8]
+    """What the page and the GIF play, compressed."""
+
+    csv_tables = ("nodes", "edges", "series", "sources")
+    other_files = (PAGE, GIF)
+
+    def save(self, folder: str | Path, *, overwrite: bool = False, gif: bool = False) -> None:
+        """Write the tables, the page and, with `gif`, the animation into a folder."""
+        super().save(folder, overwrite=overwrite)
+        path = user_path(folder) / GIF
+        try:
+            # One that is left from the result that this replaces would show another surge.
+            path.unlink(missing_ok=True)
+            if gif:
+                from shocknet.report.animation import write_gif
+
+                view = self._view
+                write_gif(path, self.network, view.frames, marked=view.sources, **view.look)
+        except OSError as error:
+            raise InputError(f"{path} cannot be written: {error.strerror}. Make room.") from error
+
+    def plot_wave(self, time: float | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """The wave on the map, in the frame nearest to `time`. By default the fullest frame."""
+        from shocknet.report.animation import Stage
+        from shocknet.report.film import Film
+
+        film = Film(self._view.frames, **self._view.look)
+        if time is None:
+            frame = film.poster
+        else:
+            time = number("time", time, lambda _: True, "for a time")
+            frame = int(np.abs(film.frames.times - time).argmin())
+        stage = Stage(self.network, film, self._view.sources, ax)
+        stage.show(frame)
+        return stage.ax
+
+    def plot_series(self, *, ax: "Axes | None" = None) -> "Axes":
+        """The heights of the sources and the watched nodes over time."""
+        return self._view.series_chart().draw(ax)
+
+    def write_other_files(self, folder: Path) -> None:
+        from shocknet.studies.surge.page import surge_page
+
+        (folder / PAGE).write_text(surge_page(self._view, self._command()), encoding="utf-8")
+
+    def __repr__(self) -> str:
+        sources = list(dict.fromkeys(self.run["at"]))
+        origin = repr(sources[0]) if len(sources) == 1 else f"{len(sources):,} sources"
+        return (
+            f"<Surge from {origin} on {self.network.name!r}: "
+            f"{self.run['diagnostics']['reached_nodes']:,} of {len(self.nodes):,} nodes reached>"
+        )
+
+    def _repr_html_(self) -> str:
+        from shocknet.report.notebook import notebook_summary
+
+        table = self.nodes.drop(columns=["x", "y"], errors="ignore")
+        return notebook_summary(repr(self)[1:-1], table, self.notes)
+
+    @cached_property
+    def _view(self) -> "SurgeView":
+        from shocknet.studies.surge.page import SurgeView
+
+        frames = Frames.unpack(self.recording)
+        return SurgeView(self.network, self.run, self.nodes, self.series, frames)
+
+    def _command(self) -> str | None:
+        # The surge's own settings decide its model.
+        run: dict[str, Any] = self.run | {"model": {}}
+        if run["amplitude"] is None and run["waveform"] is None:
+            run |= {"waveform": "sources.csv", "start": None}
+        return repeat_command(run)

@@ -1,0 +1,1 @@
+"""How far a ranking depends on pulse length and dissipation."""

@@ -1,0 +1,37 @@
+"""The page of a sweep."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shocknet.network.network import Network
+from shocknet.report.page import render_page
+from shocknet.studies.paper import sweep_figures
+from shocknet.studies.sweep import wording
+from shocknet.studies.sweep.tables import finding
+
+TOP_NODES = 25
+
+
+def write_sweep(
+    folder: Path,
+    network: Network,
+    run: dict[str, Any],
+    nodes: pd.DataFrame,
+    settings: pd.DataFrame,
+    command: str | None,
+) -> None:
+    top = nodes.head(TOP_NODES)
+    page = render_page(
+        __package__,
+        run=run,
+        command=command,
+        finding=finding(network, nodes, settings),
+        reference=settings[settings["reference"]].iloc[0],
+        agreement=sweep_figures.agreement(settings),
+        ranges=sweep_figures.rank_ranges(top, wording.node_labels(top)),
+        settings=wording.setting_rows(settings),
+        nodes=wording.node_rows(top),
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")
