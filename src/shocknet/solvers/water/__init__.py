@@ -1,0 +1,1 @@
+"""Water in a sewer: arrays in, arrays out. docs/flood-model.md gives the equations."""
