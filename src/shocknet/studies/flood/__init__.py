@@ -1,0 +1,1 @@
+"""`flood`: which manholes of a sewer surcharge and overflow in storms."""
