@@ -11,7 +11,12 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_IMPORT = re.compile(rb"^from shocknet\.([\w.]+) import", re.MULTILINE)
+_PACKAGE = Path(__file__).parent
+# A pattern, since parsing every file would add a tenth of a second to each start.
+_IMPORT = re.compile(
+    r"^[ \t]*(?:from +([\w.]+) +)?import +(\([^)]*\)|(?:\\\r?\n|[^\n])*)", re.MULTILINE
+)
+_MAY_HOLD_COMPILED_CODE = re.compile(r"numba|_compiled|\bvectors\b")
 # Counting references to arrays would slow the engine's inner loops by more than half.
 _NO_ALLOCATION = {"_nrt": False}
 
@@ -58,13 +63,39 @@ def _inlined(function: Function, **options: Any) -> Function:
 
 @cache
 def _source_checksum(path: Path) -> int:
-    """Of a file and of the modules with compiled code that it imports from, at any depth."""
-    source = path.read_bytes()
-    if b"numba" not in source and b"_compiled" not in source:
-        return 0
-    imported = (
-        Path(__file__).parent.joinpath(*name.decode().split(".")).with_suffix(".py")
-        for name in _IMPORT.findall(source)
-    )
-    checksums = [_source_checksum(module) for module in imported if module.is_file()]
-    return zlib.crc32(source + repr(checksums).encode())
+    """Of a file and of the package's modules whose code or constants it may have compiled in.
+
+    Those are all that it imports, and in turn all that is imported by those among them that
+    hold compiled code.
+    """
+    found, waiting = {path}, [path]
+    while waiting:
+        for module in _imports(waiting.pop()):
+            if module not in found:
+                found.add(module)
+                if _MAY_HOLD_COMPILED_CODE.search(_text(module)):
+                    waiting.append(module)
+    return zlib.crc32("".join(sorted(map(_text, found))).encode())
+
+
+@cache
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
+
+
+@cache
+def _imports(path: Path) -> list[Path]:
+    """The package's files that a file imports, in whatever form."""
+    places = []
+    for origin, listed in _IMPORT.findall(_text(path)):
+        names = re.findall(r"[\w.]+", re.sub(r"#.*|\bas +\w+", "", listed))
+        # In `from a import b`, b is either a module or a name in a.
+        for dotted in [origin, *(f"{origin}.{name}" for name in names)] if origin else names:
+            dots = len(origin) - len(origin.lstrip("."))
+            parts = [part for part in dotted.split(".") if part]
+            if dots:
+                places.append(path.parents[dots - 1].joinpath(*parts))
+            elif parts[:1] == [_PACKAGE.name]:
+                places.append(_PACKAGE.joinpath(*parts[1:]))
+    files = (file for at in places for file in (at.with_suffix(".py"), at / "__init__.py"))
+    return [file for file in files if file.is_file()]

@@ -17,7 +17,7 @@ from numpy.typing import DTypeLike
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet._compiled import compiled, inlined_in_place
 from shocknet.solvers.burgers.orientation import Orientation
-from shocknet.solvers.vectors import LANES, QUAD
+from shocknet.solvers.vectors import LANES, QUAD, aligned_zeros
 
 PASS_STEPS = QUAD
 """The time steps made in one pass over the cells."""
@@ -159,10 +159,10 @@ def empty_state(layout: Layout, branches: Integers, step_loss: float, dtype: DTy
     """The state with no load anywhere."""
     slots = layout.slot_count
     state = State(
-        nodes=_aligned_zeros(slots // LANES * RECORD, dtype),
-        cells=_aligned_zeros(int(layout.first_cell[-1]), dtype),
-        inflow=_aligned_zeros((slots + LANES) * PASS_STEPS, dtype),
-        trace=_aligned_zeros(int(layout.first_cell[1]) * (PASS_STEPS - 1), dtype),
+        nodes=aligned_zeros(slots // LANES * RECORD, dtype),
+        cells=aligned_zeros(int(layout.first_cell[-1]), dtype),
+        inflow=aligned_zeros((slots + LANES) * PASS_STEPS, dtype),
+        trace=aligned_zeros(int(layout.first_cell[1]) * (PASS_STEPS - 1), dtype),
         sums=np.zeros((2, slots)),
         held=np.zeros(slots, dtype=np.int32),
         held_branches=np.zeros(slots, dtype=np.float32),
@@ -184,10 +184,3 @@ def _set_coefficients(nodes: Floats, slot: Integers, branches: Integers, step_lo
 def node_field(state: State, field: int) -> Floats:
     """A writable view of one field, with a row for each group."""
     return state.nodes.reshape(-1, RECORD)[:, field : field + LANES]
-
-
-def _aligned_zeros(size: int, dtype: DTypeLike) -> Floats:
-    """A vector that straddles two cache lines costs twice."""
-    padded = np.zeros(size + LANES, dtype=dtype)
-    start = -padded.ctypes.data % 64 // padded.itemsize
-    return padded[start : start + size]
