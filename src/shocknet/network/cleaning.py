@@ -11,6 +11,8 @@ class CleanEdges(NamedTuple):
     """The edges that stay, as rows of the input in their first order."""
 
     rows: Integers
+    edge: Integers
+    """For each row of the input, the edge that it became part of, or -1 for a self-loop."""
     length: Floats
     one_way: Flags
     self_loops: int
@@ -28,9 +30,10 @@ def clean_edges(
     """
     rows = np.flatnonzero(source != target)
     self_loops = len(source) - len(rows)
+    edge = np.full(len(source), -1, dtype=np.int32)
     source, target, length, one_way = source[rows], target[rows], length[rows], one_way[rows]
     if not len(rows):
-        return CleanEdges(rows, length, one_way, self_loops, 0, 0)
+        return CleanEdges(rows, edge, length, one_way, self_loops, 0, 0)
 
     low, high = np.minimum(source, target), np.maximum(source, target)
     group: Integers = low.astype(np.int64) * (int(high.max()) + 1) + high
@@ -42,14 +45,19 @@ def clean_edges(
     starts = np.flatnonzero(np.diff(group[order], prepend=-1))
     forwards = np.add.reduceat(forward[order], starts, dtype=np.int32)
     backwards = np.add.reduceat(backward[order], starts, dtype=np.int32)
-    stays_one_way = np.maximum(forwards, backwards) == np.diff(starts, append=len(order))
+    sizes = np.diff(starts, append=len(order))
+    stays_one_way = np.maximum(forwards, backwards) == sizes
     shortest = np.fmin.reduceat(length[order], starts)
     opposite_arcs = int(np.minimum(forwards, backwards).sum())
 
     first = order[starts]
     as_given = np.argsort(first)
+    position = np.empty(len(first), dtype=np.int32)
+    position[as_given] = np.arange(len(first), dtype=np.int32)
+    edge[rows[order]] = np.repeat(position, sizes)
     return CleanEdges(
         rows=rows[first[as_given]],
+        edge=edge,
         length=shortest[as_given],
         one_way=stays_one_way[as_given],
         self_loops=self_loops,

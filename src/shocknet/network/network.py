@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import html
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,9 +17,10 @@ from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
-from shocknet.network import columns
-from shocknet.network.cleaning import clean_edges
-from shocknet.network.ids import id_array, id_text
+from shocknet.network import attributes, columns
+from shocknet.network.building import build
+from shocknet.network.ids import id_text
+from shocknet.network.links import NO_EDGE, Links, Shape, is_renaming
 from shocknet.network.origin import Origin
 
 if TYPE_CHECKING:
@@ -47,6 +49,29 @@ class Network:
     cell_length: float | None = None
     """The cell length that suits this network, where it has one: 1 for the generated ones."""
     origin: Origin = field(default_factory=Origin)
+    node_data: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
+    """Indexed like `nodes`, with what a model knows of them, such as a manhole's depth."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
+    """The rest of a model's data by name, such as pump curves or trips."""
+    _links: Links | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        # `dataclasses.replace` hands on the links and node data of the network that it copies.
+        data = self.node_data
+        if not len(data.columns):
+            data = pd.DataFrame(index=self.ids)
+        elif is_renaming(data.index, self.ids):
+            data = data.set_axis(self.ids)
+        elif not data.index.equals(self.ids):
+            data = attributes.node_data_table(data, self.ids)
+        object.__setattr__(self, "node_data", data)
+        if self._links and len({len(part) for part in shape_of(self)[2:]}) == 1:
+            object.__setattr__(self, "_links", current_links(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles from before networks had these fields lack them.
+        lacking = {"node_data": pd.DataFrame(index=state["nodes"].index), "tables": {}}
+        self.__dict__.update(lacking | state)
 
     @classmethod
     def from_edges(
@@ -61,6 +86,9 @@ class Network:
         name: str = "network",
         crs: str | None = None,
         origin: Origin | None = None,
+        link_data: Mapping[str, Any] | pd.DataFrame | None = None,
+        node_data: pd.DataFrame | None = None,
+        tables: Mapping[str, pd.DataFrame] | None = None,
     ) -> Network:
         """Make a network from the two ends of each edge.
 
@@ -68,43 +96,29 @@ class Network:
         sequence of ids or a DataFrame indexed by id; it sets the order and may add lone nodes.
         Self-loops are dropped, arcs a→b and b→a become one two-way edge, and parallel edges
         are merged unless `keep_parallel` is set. `origin.changes` counts all of this.
+
+        Each edge as given stays a row of `links`. `link_data` has further columns for them:
+        `id`, `name`, `course`, `in_service` and a model's attributes. `node_data` is a DataFrame
+        by node id with a model's attributes of nodes, and `tables` holds its other data.
+
+        >>> net = Network.from_edges(["a", "a"], ["b", "b"], link_data={"id": ["old", "new"]})
+        >>> net.edge_count, net.links["id"].tolist()
+        (1, ['old', 'new'])
         """
-        starts, ends = id_array(source, "source"), id_array(target, "target")
-        if len(starts) != len(ends):
-            raise InputError(
-                f"source has {len(starts)} ids and target has {len(ends)}. Give both for each edge."
-            )
-
-        def place(row: int) -> str:
-            return f"edge {row + 1} ({starts[row]} to {ends[row]})"
-
-        lengths = columns.numbers(_per_edge(length, "length", len(starts)), "length", place)
-        arcs = columns.flags(_per_edge(one_way, "one_way", len(starts)), "one_way", place)
-        table = columns.node_table([] if nodes is None else nodes)
-        named = np.concatenate([table.index.to_numpy(), np.column_stack([starts, ends]).ravel()])
-        positions, ids = pd.factorize(named)
-        first, second = positions[len(table) :].astype(np.int32).reshape(-1, 2).T
-
-        edges = clean_edges(first, second, lengths, arcs, keep_parallel)
-        if not len(edges.rows):
-            found = "only self-loops" if edges.self_loops else "no edges"
-            raise InputError(f"The network has {found}. It needs an edge between two nodes.")
-        changes = {
-            "self_loops_dropped": edges.self_loops,
-            "opposite_arcs_joined": edges.opposite_arcs,
-            "parallel_edges_merged": edges.parallel,
-            "nodes_missing_from_table": 0 if nodes is None else len(ids) - len(table),
-        }
-        origin = origin or Origin()
+        built = build(source, target, length, one_way, nodes, link_data, keep_parallel)
+        origin, shape = origin or Origin(), built.shape
         return cls(
-            nodes=columns.with_every_node(table, pd.Index(ids, dtype=object, name="node")),
-            source=first[edges.rows],
-            target=second[edges.rows],
-            length=edges.length,
-            one_way=edges.one_way,
+            built.nodes,
+            shape.source,
+            shape.target,
+            shape.length,
+            shape.one_way,
             name=name,
             crs=crs.upper() if crs and crs.lower().startswith("epsg:") else crs,
-            origin=replace(origin, changes=origin.changes | changes),
+            origin=replace(origin, changes=origin.changes | built.changes),
+            node_data=attributes.node_data_table(node_data, shape.ids),
+            tables=attributes.plain_tables(tables),
+            _links=built.links,
         )
 
     @classmethod
@@ -129,8 +143,8 @@ class Network:
         """
         from shocknet.network.graphs import to_graph
 
-        attributes = {"name": self.name, "crs": self.crs, "cell_length": self.cell_length}
-        return to_graph(self.nodes, self.edges, attributes)
+        about = {"name": self.name, "crs": self.crs, "cell_length": self.cell_length}
+        return to_graph(self.nodes, self.edges, about)
 
     @property
     def ids(self) -> pd.Index:
@@ -151,6 +165,23 @@ class Network:
         ends = {"source": ids[self.source], "target": ids[self.target]}
         return pd.DataFrame(ends, dtype=object).assign(length=self.length, one_way=self.one_way)
 
+    @property
+    def links(self) -> pd.DataFrame:
+        """A copy of the table of the file's own links, in its order, before any were merged.
+
+        Columns:
+            source, target: The ids of its ends, in its direction.
+            edge: The position in `edges` of the edge that it is part of. It is missing for a
+                self-loop, and for a link out of service.
+            id, name: The file's own, or "".
+            length: In the file's unit, and NaN where it is unknown.
+            one_way, in_service: True or False.
+            course: Its line on the map, as an array of points (x, y), or None.
+
+        A model's attributes follow, and `line`, the link's place in the file, if a reader kept it.
+        """
+        return current_links(self).table()
+
     @cached_property
     def degree(self) -> Integers:
         return np.bincount(np.concatenate([self.source, self.target]), minlength=self.node_count)
@@ -163,15 +194,30 @@ class Network:
         return int(connected_components(adjacency, directed=False, return_labels=False))
 
     @cached_property
-    def fingerprint(self) -> str:
-        """A SHA-256 hash of all that a result depends on, so not of names or coordinates."""
+    def shape_fingerprint(self) -> str:
+        """A SHA-256 hash of all that the paper's model reads: nodes, their columns and edges."""
         digest = hashlib.sha256(json.dumps(self.ids.tolist()).encode())
         parts = {key: getattr(self, key) for key in ("source", "target", "length", "one_way")}
         parts |= {key: self.nodes[key] for key in columns.MODEL_COLUMNS if key in self.nodes}
         for key, values in parts.items():
-            # NaN has many bit patterns, and 0 has two.
-            numbers = np.nan_to_num(np.asarray(values, dtype="<f8"), nan=-np.inf) + 0.0
-            digest.update(key.encode() + numbers.tobytes())
+            digest.update(key.encode() + attributes.number_bytes(values))
+        return digest.hexdigest()
+
+    @property
+    def fingerprint(self) -> str:
+        """A SHA-256 hash of all that a result depends on, so not of names or coordinates.
+
+        It is `shape_fingerprint` unless there are link attributes, `node_data` or `tables`.
+        """
+        node_data = self.node_data.drop(columns="line", errors="ignore")
+        if not (self.tables or len(node_data.columns) or (self._links and self._links.attributes)):
+            return self.shape_fingerprint
+        links = current_links(self).stored.drop(columns=list(attributes.LABELS), errors="ignore")
+        digest = hashlib.sha256(self.shape_fingerprint.encode())
+        digest.update(attributes.table_bytes(links) + attributes.table_bytes(node_data))
+        for name, table in sorted(self.tables.items()):
+            digest.update(json.dumps([name, table.index.tolist()], default=str).encode())
+            digest.update(attributes.table_bytes(table))
         return digest.hexdigest()
 
     def position(self, node: object) -> int:
@@ -233,12 +279,30 @@ class Network:
         )
 
 
-def _per_edge(values: Any, what: str, edge_count: int) -> Any:
-    if values is None or np.isscalar(values):
-        return np.full(edge_count, np.nan if values is None else values)
-    values = values if hasattr(values, "__len__") else list(values)
-    if len(values) != edge_count:
-        raise InputError(
-            f"{what} has {len(values)} values for {edge_count} edges. Give one, or one per edge."
-        )
-    return values
+def shape_of(network: Network) -> Shape:
+    return Shape.of(network.nodes, network.source, network.target, network.length, network.one_way)
+
+
+def current_links(network: Network) -> Links:
+    """The network's links, also after an assignment into its arrays."""
+    shape = shape_of(network)
+    return network._links.following(shape) if network._links else Links.of_edges(shape)
+
+
+def with_edges(network: Network, kept: Flags, *added: Any) -> Network:
+    """A copy with only the `kept` edges, then new ones. Their links go and come with them.
+
+    `added` are the new edges' source and target, as positions of nodes, length and one_way.
+    """
+    old = shape_of(network)[2:]
+    source, target, length, one_way = (
+        np.append(column[kept], np.asarray(new, dtype=column.dtype))
+        for column, new in zip(old, added or [[]] * 4, strict=True)
+    )
+    former = np.full(len(source), NO_EDGE)
+    former[: kept.sum()] = np.flatnonzero(kept)
+    shape = Shape.of(network.nodes, source, target, length, one_way)
+    links = network._links and current_links(network).following(shape, former)
+    return replace(
+        network, source=source, target=target, length=length, one_way=one_way, _links=links
+    )

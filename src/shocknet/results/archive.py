@@ -1,7 +1,7 @@
 """Tables, arrays and networks in one NumPy archive, exactly and without pickles."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shocknet.network.network import Network
+from shocknet.network.links import Links, split_courses
+from shocknet.network.network import Network, current_links, shape_of
 from shocknet.network.origin import Origin
 
 _CONTENTS = "contents"
@@ -37,8 +38,15 @@ def read_archive(path: Path) -> dict[str, Any]:
 def _pack(value: Any, name: str, arrays: Arrays) -> dict[str, Any]:
     if isinstance(value, Network):
         arrays.update({f"{name}.{part}": getattr(value, part) for part in _EDGE_ARRAYS})
+        links = value._links and current_links(value)
         return {
             "type": "network",
+            "links": links and _pack_links(links, f"{name}.links", arrays),
+            "node_data": _pack(value.node_data.reset_index(drop=True), f"{name}.data", arrays),
+            "tables": [
+                [key, _pack(table, f"{name}.tables.{position}", arrays)]
+                for position, (key, table) in enumerate(value.tables.items())
+            ],
             "nodes": _pack(value.nodes, f"{name}.nodes", arrays),
             "origin": asdict(value.origin),
             "attributes": {"name": value.name, "crs": value.crs, "cell_length": value.cell_length},
@@ -61,6 +69,16 @@ def _pack(value: Any, name: str, arrays: Arrays) -> dict[str, Any]:
     return {"type": "json", "value": value}
 
 
+def _pack_links(links: Links, name: str, arrays: Arrays) -> dict[str, Any]:
+    """Courses become one array of all their points, and a column of how many each has."""
+    table = links.stored
+    if "course" in table:
+        arrays[f"{name}.points"] = np.concatenate([np.empty((0, 2)), *table["course"].dropna()])
+        sizes = [0 if course is None else len(course) for course in table["course"]]
+        table = table.assign(course=np.array(sizes, dtype=np.int32))
+    return _pack(table, name, arrays) | {"keep_parallel": links.keep_parallel}
+
+
 def _pack_column(column: Any, name: str, arrays: Arrays) -> str:
     """Text and nullable columns become JSON. Returns the type to restore."""
     if isinstance(column.dtype, np.dtype) and column.dtype != object:
@@ -72,12 +90,7 @@ def _pack_column(column: Any, name: str, arrays: Arrays) -> str:
 
 def _unpack(entry: dict[str, Any], name: str, arrays: Arrays) -> Any:
     if entry["type"] == "network":
-        origin = entry["origin"] | {"notes": tuple(entry["origin"]["notes"])}
-        return Network(
-            nodes=_unpack(entry["nodes"], f"{name}.nodes", arrays),
-            origin=Origin(**origin),
-            **entry["attributes"] | {part: arrays[f"{name}.{part}"] for part in _EDGE_ARRAYS},
-        )
+        return _unpack_network(entry, name, arrays)
     if entry["type"] == "table":
         table = pd.DataFrame(index=pd.RangeIndex(entry["rows"]))
         for position, (column, kind) in enumerate(entry["columns"]):
@@ -87,6 +100,29 @@ def _unpack(entry: dict[str, Any], name: str, arrays: Arrays) -> Any:
             table.index = pd.Index(index, dtype=index.dtype, name=entry["index_name"])
         return table
     return arrays[name] if entry["type"] == "array" else entry["value"]
+
+
+def _unpack_network(entry: dict[str, Any], name: str, arrays: Arrays) -> Network:
+    origin = entry["origin"] | {"notes": tuple(entry["origin"]["notes"])}
+    network = Network(
+        nodes=_unpack(entry["nodes"], f"{name}.nodes", arrays),
+        origin=Origin(**origin),
+        **entry["attributes"] | {part: arrays[f"{name}.{part}"] for part in _EDGE_ARRAYS},
+    )
+    if "links" not in entry:
+        return network  # Format 1 has only edges, and each of them serves as a link.
+    links = None
+    if entry["links"] is not None:
+        table = _unpack(entry["links"], f"{name}.links", arrays)
+        if "course" in table:
+            table["course"] = split_courses(arrays[f"{name}.links.points"], table["course"])
+        links = Links(table, shape_of(network).copy(), entry["links"]["keep_parallel"])
+    tables = {
+        key: _unpack(table, f"{name}.tables.{position}", arrays)
+        for position, (key, table) in enumerate(entry["tables"])
+    }
+    node_data = _unpack(entry["node_data"], f"{name}.data", arrays).set_axis(network.ids)
+    return replace(network, node_data=node_data, tables=tables, _links=links)
 
 
 def _unpack_column(kind: str, stored: NDArray[Any]) -> pd.Series:

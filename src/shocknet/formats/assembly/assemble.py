@@ -1,11 +1,12 @@
 """From a draft to the network, the same way for every format."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from shocknet._arrays import Floats, Integers
+from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats.assembly.draft import Draft, choose_column, unless_misnamed
 from shocknet.formats.assembly.node_columns import NODE_ROLES, NodeColumns
@@ -15,13 +16,22 @@ from shocknet.formats.assembly.service import edges_in_service, nodes_out_of_ser
 from shocknet.formats.files import code_pages
 from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
+from shocknet.formats.roads.road_columns import add_road_data
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.entries import Texts
 from shocknet.formats.tables.table import Table
+from shocknet.formats.water.sewer_columns import add_sewer_data
+from shocknet.network.links import reversed_courses
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 
 _ROLES = ("source", "target", "length", "one_way", "in_service", "id", *NODE_ROLES)
+# The formats in which users name the columns, so that a model's data is found by name.
+_ANY_COLUMNS = (
+    *("csv", "edgelist", "xlsx", "parquet", "dataframe", "gmns"),
+    *("geojson", "geopackage", "shapefile", "geodataframe"),
+    *("graphml", "gml", "gexf", "networkx"),
+)
 _DIRECTIONS = {
     **dict.fromkeys([*entries.UNKNOWN, *entries.NO, "undirected", "both", "b"], 0),
     **dict.fromkeys(["reversible", "alternating"], 0),
@@ -34,7 +44,7 @@ def assemble(
     draft: Draft, user_nodes: Table | None, options: ReadOptions, origin: Origin
 ) -> Network:
     """`user_nodes` adds to the nodes of the file, and overrides them."""
-    label = draft.edges.label
+    label, draft.format = draft.edges.label, origin.format
     if not len(draft.edges):
         raise InputError(f"{label} has no edges. It needs an edge between two nodes.")
     tables = node_tables(draft, user_nodes, options)
@@ -49,14 +59,21 @@ def assemble(
         raise InputError(f"{label}: every edge is out of service. Check their status.")
     draft.changes["edges_out_of_service"] = int((~keep).sum())
 
-    direction = _directions(draft, options)[keep]
-    source, target, backward = source[keep], target[keep], direction < 0
+    direction = _directions(draft, options)
+    backward = direction < 0
     source, target = np.where(backward, target, source), np.where(backward, source, target)
-    draft.changes["one_way_edges_reversed"] = int(backward.sum())
-    crs = coordinate_system(draft, tables, options)
-    length = _stated_lengths(draft, draft.edges.rows(keep), options)
+    draft.changes["one_way_edges_reversed"] = int((backward & keep).sum())
+    draft.crs, file_crs = coordinate_system(draft, tables, options), draft.crs
+    length = _stated_lengths(draft, keep, options)
     if length is None and draft.measured is not None:
-        length = _report_measured(draft, draft.measured[keep], "along the lines", draft.crs)
+        _report_measured(draft, draft.measured[keep], "along the lines", file_crs)
+        length = draft.measured
+    if draft.format in _ANY_COLUMNS:
+        add_sewer_data(draft, tables, options)
+        add_road_data(draft, tables, options)
+    link_data = draft.link_data | {"in_service": keep}
+    if "course" in link_data:
+        link_data["course"] = reversed_courses(link_data["course"], backward)
 
     try:
         network = Network.from_edges(
@@ -67,7 +84,10 @@ def assemble(
             nodes=nodes,
             keep_parallel=options.keep_parallel,
             name=draft.name or "network",
-            crs=crs,
+            crs=draft.crs,
+            link_data=link_data,
+            node_data=draft.node_data,
+            tables=draft.tables,
         )
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
@@ -127,8 +147,9 @@ def _directions(draft: Draft, options: ReadOptions) -> Integers:
     return np.where(direction == 0, 1, direction) if options.one_way else direction
 
 
-def _stated_lengths(draft: Draft, edges: Table, options: ReadOptions) -> Floats | None:
+def _stated_lengths(draft: Draft, keep: Flags, options: ReadOptions) -> Floats | None:
     """None where the file gives no lengths, so that they are to be measured."""
+    edges = draft.edges.rows(keep)
     ends = (draft.roles.get("source"), draft.roles.get("target"))
     column = choose_column(edges, "length", options, draft.roles, ends)
     if column is None:
@@ -139,7 +160,13 @@ def _stated_lengths(draft: Draft, edges: Table, options: ReadOptions) -> Floats 
         draft.notes.append(f"The lengths in {column!r} are all 0 or blank, and were not used.")
         return None
     draft.columns["length"] = column
-    return length
+    every = np.full(len(keep), np.nan)
+    every[keep] = length
+    if not keep.all():
+        # Links out of service are no reason to refuse a file, whatever their lengths say.
+        with suppress(InputError):
+            every[~keep] = replace(draft.edges.rows(~keep), notes=[]).numbers(column, signed=False)
+    return every
 
 
 def _measure_between(draft: Draft, network: Network) -> Floats:

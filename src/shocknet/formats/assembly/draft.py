@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from shocknet._arrays import Flags, Floats
 from shocknet.errors import InputError
@@ -38,6 +39,14 @@ class Draft:
     """What to report for a role whose column the reader made itself."""
     changes: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    link_data: dict[str, Any] = field(default_factory=dict)
+    """Columns of `Network.links`, with a value for each row of `edges`: id, name, course, and a
+    model's attributes. Here and in the next two, `line` is the place in the file."""
+    node_data: pd.DataFrame | None = None
+    """A model's attributes of nodes, indexed by node id."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    format: str | None = None
+    """Set by assembly, to the name that `--format` takes."""
 
     def per_edge(self, values: Any) -> np.ndarray:
         return np.broadcast_to(values, len(self.edges))

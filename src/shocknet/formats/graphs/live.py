@@ -30,10 +30,17 @@ def from_networkx(given: Any) -> Draft:
 
 
 def from_network(network: Network) -> Draft:
+    links = network.links
+    described = ["source", "target", "length", "one_way"]
+    data = links.drop(columns=[*described, "edge", "in_service"])
     return Draft(
-        Table.from_frame(network.edges, network.name),
+        Table.from_frame(links[described], network.name),
         Table.from_frame(network.nodes, network.name),
         crs=network.crs,
         name=network.name,
         cell_length=network.cell_length,
+        in_service=links["in_service"].to_numpy(),
+        link_data={str(name): column for name, column in data.items()},
+        node_data=network.node_data,
+        tables=network.tables,
     )
