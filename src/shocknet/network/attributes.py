@@ -69,7 +69,7 @@ def rows_or_blanks(table: pd.DataFrame, rows: Any) -> pd.DataFrame:
     columns = {}
     for name, column in table.items():
         if column.dtype == object:
-            columns[name] = pd.Series(np.append(column.to_numpy(), None)[rows], dtype=object)
+            columns[name] = pd.Series(np.append(column, np.array([None]))[rows], dtype=object)
         else:
             nullable = column.convert_dtypes() if column.dtype.kind in "biu" else column
             columns[name] = pd.Series(nullable.array.take(rows, allow_fill=True))

@@ -40,8 +40,9 @@ class Shape(NamedTuple):
         """From a table of nodes, and the edges' source, target, length and one_way."""
         placed = "x" in nodes and "y" in nodes
         points = nodes[["x", "y"]].to_numpy(dtype=float) if placed else np.empty((0, 2))
-        kinds = (None, None, float, bool)
-        return cls(nodes.index, points, *map(np.asarray, edges, kinds))
+        source, target, length, one_way = map(np.asarray, edges)
+        length, one_way = length.astype(float, copy=False), one_way.astype(bool, copy=False)
+        return cls(nodes.index, points, source, target, length, one_way)
 
     def copy(self) -> Shape:
         """One that an assignment into the network's arrays does not reach."""

@@ -294,10 +294,10 @@ def with_edges(network: Network, kept: Flags, *added: Any) -> Network:
 
     `added` are the new edges' source and target, as positions of nodes, length and one_way.
     """
-    old = shape_of(network)[2:]
+    old: tuple[Any, ...] = shape_of(network)[2:]
     source, target, length, one_way = (
-        np.append(column[kept], np.asarray(new, dtype=column.dtype))
-        for column, new in zip(old, added or [[]] * 4, strict=True)
+        np.concatenate([column[kept], np.asarray(new, dtype=column.dtype)])
+        for column, new in zip(old, added or ((),) * 4, strict=True)
     )
     former = np.full(len(source), NO_EDGE)
     former[: kept.sum()] = np.flatnonzero(kept)
