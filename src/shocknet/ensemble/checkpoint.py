@@ -22,7 +22,7 @@ SECONDS_BETWEEN_SAVES = 2.0
 MOST_TIME_SAVING = 0.02
 """The share of the run's time, which spaces out the saves of a large network."""
 QUICK_SAVE_SECONDS = 0.5
-_CONTENTS, _GROUPS = "contents", ("sums", "maxima")
+_CONTENTS, _GROUPS = "contents", ("sums", "maxima", "rows")
 
 
 class Tallies(NamedTuple):
@@ -158,11 +158,12 @@ class Checkpoint:
                 )
 
             def tally(part: str) -> Tally:
-                sums, maxima = (
-                    {name: archive[f"{part}.{group}.{name}"] for name in contents[part][group]}
+                names = {"rows": [], **contents[part]}
+                groups = (
+                    {name: archive[f"{part}.{group}.{name}"] for name in names[group]}
                     for group in _GROUPS
                 )
-                return Tally(int(contents[part]["realizations"]), sums, maxima)
+                return Tally(int(contents[part]["realizations"]), *groups)
 
             return contents, Tallies(tally("whole"), tally("rest"))
 

@@ -1,4 +1,4 @@
-"""What an ensemble keeps of its realizations. Its size does not depend on their number."""
+"""What an ensemble keeps of its realizations. Only its `rows` grow with their number."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +14,8 @@ class Tally:
     realizations: int = 0
     sums: dict[str, NDArray[Any]] = field(default_factory=dict)
     maxima: dict[str, NDArray[Any]] = field(default_factory=dict)
+    rows: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """The columns of tables, in the order of the realizations."""
 
     def add(self, **values: ArrayLike) -> None:
         for name, value in values.items():
@@ -23,16 +25,22 @@ class Tally:
         for name, value in values.items():
             self.maxima[name] = np.asarray(np.maximum(self.maxima.get(name, value), value))
 
+    def append(self, **columns: ArrayLike) -> None:
+        for name, column in columns.items():
+            earlier = [self.rows[name]] if name in self.rows else []
+            self.rows[name] = np.concatenate([*earlier, np.asarray(column)])
+
     def merge(self, later: "Tally") -> None:
         self.realizations += later.realizations
         self.add(**later.sums)
         self.raise_to(**later.maxima)
+        self.append(**later.rows)
 
     def mean(self, name: str) -> NDArray[Any]:
         return self.sums[name] / self.realizations
 
     def joined(self, later: "Tally") -> "Tally":
         """`merge` into a new tally, so that an interruption cannot leave this one half merged."""
-        total = Tally(self.realizations, dict(self.sums), dict(self.maxima))
+        total = Tally(self.realizations, dict(self.sums), dict(self.maxima), dict(self.rows))
         total.merge(later)
         return total

@@ -1,0 +1,59 @@
+"""From counts over scenarios to columns with intervals, ranks, and how sure the first rank is."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from shocknet._arrays import Floats, Integers
+from shocknet.ensemble.statistics import wilson_interval
+
+
+def share_columns(name: str, counts: NDArray[Any], trials: int) -> dict[str, Floats]:
+    """NAME, and the ends of its 95% Wilson interval as NAME_low and NAME_high."""
+    low, high = wilson_interval(counts, trials)
+    return {name: counts / trials, f"{name}_low": low, f"{name}_high": high}
+
+
+def mean_columns(
+    name: str, total: Floats, squares: Floats, trials: int, *, least: float = 0.0
+) -> dict[str, Floats]:
+    """The same for a mean, with Student's interval, which ends at `least`. NaN from one trial."""
+    mean, reach = total / trials, np.full(np.shape(total), np.nan)
+    if trials > 1:
+        variance = np.maximum(squares - total * mean, 0) / (trials - 1)
+        reach = stdtrit(trials - 1, 0.975) * np.sqrt(variance / trials)
+    return {
+        name: mean,
+        f"{name}_low": np.maximum(mean - reach, least),
+        f"{name}_high": mean + reach,
+    }
+
+
+def ranks(*keys: NDArray[Any]) -> Integers:
+    """From 1 for the greatest first key. Later keys break ties, then the order; NaN comes last."""
+    order = np.lexsort([-np.asarray(key, dtype=float) for key in reversed(keys)])
+    return np.argsort(order) + 1
+
+
+class Lead(NamedTuple):
+    """How the place with the greatest count stands against the others."""
+
+    most: int
+    trials: int
+    tied: int
+    """The other places with the same count."""
+    rivals: int
+    """The other places that were struck at all, and whose intervals overlap with its own."""
+    above_none: bool
+    """Whether its interval clears that of a place which was never struck."""
+
+
+def lead(counts: NDArray[Any], trials: int) -> Lead:
+    most = int(counts.max(initial=0))
+    (floor, _), (_, never) = wilson_interval(np.array([most, 0]), trials)
+    struck = counts[counts > 0]
+    tied, rivals = struck == most, wilson_interval(struck, trials)[1] >= floor
+    others = (max(int(found.sum()) - 1, 0) for found in (tied, rivals))
+    return Lead(most, trials, next(others), next(others), bool(floor > never))
