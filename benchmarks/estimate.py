@@ -13,8 +13,8 @@ from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.orientation import orient
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.solvers.streams import seed_key
-from shocknet.studies.assess.job import estimated_block_size
 from shocknet.studies.assess.overloads import tally_loads
+from shocknet.studies.burgers.job import estimated_block_size
 
 GRID = Path(__file__).resolve().parents[2] / "shared/networks/ucte/edges.csv"
 ROUNDS, BLOCKS = 7, 4

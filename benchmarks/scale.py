@@ -21,8 +21,8 @@ from shocknet.predictors.flow.estimate import estimate, trial
 from shocknet.solvers.burgers.engine.realization import realize
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.streams import seed_key
-from shocknet.studies.assess import forecast
-from shocknet.studies.assess.job import estimated_block_size
+from shocknet.studies.burgers import forecast
+from shocknet.studies.burgers.job import estimated_block_size
 
 MILLION = 1_000_000
 

@@ -51,7 +51,7 @@ def test_an_interrupted_run_repeats_no_finished_block(tmp_path):
 def test_a_failing_block_keeps_those_before(tmp_path):
     with pytest.raises(sn.InputError, match="this block"):
         run(tmp_path, 50, Toy(fail_at=24))
-    assert Execution(checkpoint=tmp_path).saved_realizations(Toy(), "toy") == 24
+    assert Execution(checkpoint=tmp_path).remaining(Toy(), "toy", 100) == 76
 
 
 def test_fewer_realizations_are_refused(tmp_path):

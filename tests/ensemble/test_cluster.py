@@ -215,7 +215,7 @@ def test_a_lost_scheduler_is_reported_and_the_run_resumes(tmp_path, monkeypatch)
 
         with pytest.raises(sn.ShocknetError, match=r"cluster was lost.*--resume"):
             run(Toy(), 400, scheduler=doomed.address, checkpoint=tmp_path, progress=cut)
-    assert Execution(checkpoint=tmp_path).saved_realizations(Toy(), "toy") >= 20
+    assert Execution(checkpoint=tmp_path).remaining(Toy(), "toy", 100) <= 80
     assert run(Toy(), 400, checkpoint=tmp_path) == run(Toy(), 400)
 
 

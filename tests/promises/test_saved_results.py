@@ -15,7 +15,6 @@ from examples import assert_same_result
 
 import shocknet as sn
 from shocknet.cli.main import run
-from shocknet.results.provenance import repeat_command
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("results-*/*"))
@@ -66,7 +65,7 @@ def test_run_json_repeats_the_run(name, tmp_path, monkeypatch):
         arguments["model"] = sn.Model(**record["model"])
     repeats = [getattr(sn, record["kind"])(network, **arguments)]
     if name != "surge":  # its page makes its own command, which its tests run
-        assert run(shlex.split(repeat_command(record))[1:]) == 0
+        assert run(shlex.split(sn.load("first")._command())[1:]) == 0
         repeats.append(sn.load("repeat"))
     for repeat in repeats:
         repeat.run.update({key: value for key, value in record.items() if "seconds" in key})

@@ -87,12 +87,12 @@ def _show_top_nodes(result: "Assessment") -> None:
 
 
 def _show_predictors(result: "Assessment") -> None:
-    scores = dict(result.run["correlations"])
-    split_half = two_places(scores.pop("split_half"))
+    from shocknet.studies.assess.record import predictor_scores
+
+    split_half = two_places(result.run["correlations"]["split_half"])
     compared = ", ".join(
         f"{name.replace('_', ' ')} {two_places(score['spearman'])}"
-        for name, score in scores.items()
-        if score is not None
+        for name, score in predictor_scores(result.run).items()
     )
     target = result.run["ranked_by"].replace("_", " ")
     terminal.out.print(

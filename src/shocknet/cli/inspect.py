@@ -42,12 +42,12 @@ def inspect(
         json: Print JSON instead of text.
         cell_length: Count the cells at this length. By default a tenth of the median length.
     """
-    from shocknet.results.provenance import describe_network
     from shocknet.solvers.burgers.mesh import build_mesh
+    from shocknet.studies.burgers.result import describe_mesh
 
     model = sn.Model(cell_length=cell_length)
     net = sn.read(network, **reading.given())
-    facts = describe_network(net, build_mesh(net, model)) | _extent(net)
+    facts = {**describe_mesh(net, build_mesh(net, model)), **_extent(net)}
     if json:
         sys.stdout.write(dumps(facts, indent=2, allow_nan=False) + "\n")
         return

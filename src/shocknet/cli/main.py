@@ -3,37 +3,33 @@
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 from cyclopts import App, CycloptsError, UnusedCliTokensError
 
+from shocknet._registry import STUDIES
 from shocknet._version import __version__
 from shocknet.cli import terminal
-from shocknet.cli.assess import assess
-from shocknet.cli.cascade import cascade
-from shocknet.cli.inspect import inspect
 from shocknet.cli.interrupt import INTERRUPTED, exit_with
-from shocknet.cli.reinforce import reinforce
-from shocknet.cli.report import report
-from shocknet.cli.reproduce import reproduce
-from shocknet.cli.surge import surge
-from shocknet.cli.sweep import sweep
 from shocknet.errors import ShocknetError, ShocknetWarning
 
 BAD_INPUT = 2
-COMMANDS: list[Any] = [assess, inspect, report, surge, cascade, reinforce, sweep, reproduce]
+COMMANDS = [*STUDIES, "inspect", "report"]
+"""Each is the function of that name in the module of that name in this folder."""
 
 app = App(
     name="shocknet",
     help="Find where sudden surges pile up in a power grid, road map or river system.\n\n"
-    "This is a screening model, not power flow or hydraulics.",
+    "These are screening models, and each report says what its model leaves out. That of "
+    "assess and the studies built on it is not power flow or hydraulics.",
     help_format="plaintext",
     version=__version__,
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-for place, command in enumerate(COMMANDS):
-    app.command(command, sort_key=place)
+for place, name in enumerate(COMMANDS):
+    app.command(getattr(import_module(f"shocknet.cli.{name}"), name), sort_key=place)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -11,7 +11,7 @@ from shocknet.solvers.burgers.parameters import Precision
 from shocknet.studies.reinforce.actions import Action
 
 if TYPE_CHECKING:
-    from shocknet.studies.reinforce.function import Reinforcement
+    from shocknet.studies.reinforce.result import Reinforcement
 
 STEPS_SHOWN = 25
 
@@ -47,7 +47,7 @@ def reinforce(
     """
     net = sn.read(network, **reading.given())
     with terminal.run_options(
-        running, out, sn.Reinforcement, net, overwrite=overwrite, other_input=candidates
+        running, out, sn.Reinforcement, net, overwrite=overwrite, other_inputs=[candidates]
     ) as run_options:
         result = sn.reinforce(
             net,

@@ -1,7 +1,7 @@
 """shocknet report"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
@@ -9,6 +9,9 @@ import shocknet as sn
 from shocknet._files import staged, user_path
 from shocknet.cli import terminal
 from shocknet.errors import InputError
+
+if TYPE_CHECKING:
+    from shocknet.results.base import Result
 
 EXPORTS = {".geojson": "to_geojson", ".gpkg": "to_geopackage"}
 
@@ -39,7 +42,7 @@ def report(
     terminal.out.print(terminal.printable(done), soft_wrap=True)
 
 
-def _export(result: Any, path: Path, overwrite: bool) -> None:
+def _export(result: "Result", path: Path, overwrite: bool) -> None:
     write = getattr(result, EXPORTS[path.suffix.lower()], None)
     if write is None:
         raise InputError(

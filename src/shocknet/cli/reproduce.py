@@ -8,7 +8,7 @@ from shocknet.cli import options, terminal
 from shocknet.studies.paper.scales import DEFAULT_GRID, ScaleName
 
 if TYPE_CHECKING:
-    from shocknet.studies.paper.function import Reproduction
+    from shocknet.studies.paper.result import Reproduction
 
 
 def reproduce(

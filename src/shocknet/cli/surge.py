@@ -50,7 +50,7 @@ def surge(
         waveform: A table of times and heights, such as a hydrograph, in place of pulses.
     """
     net = sn.read(network, **reading.given())
-    sn.Surge.check_destination(out, net, overwrite=overwrite, other_input=waveform)
+    sn.Surge.check_destination(out, net, overwrite=overwrite, other_inputs=[waveform])
     with terminal.progress_bar() as progress:
         result = sn.surge(
             net,

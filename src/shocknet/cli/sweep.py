@@ -10,7 +10,7 @@ from shocknet.cli import options, terminal
 from shocknet.solvers.burgers.parameters import Method
 
 if TYPE_CHECKING:
-    from shocknet.studies.sweep.function import Sweep
+    from shocknet.studies.sweep.result import Sweep
 
 TOP_NODES = 10
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.text import Text
@@ -14,6 +14,7 @@ from shocknet.cli.options import Running
 from shocknet.errors import InputError
 
 if TYPE_CHECKING:
+    from shocknet.ensemble.execution import RunKeywords
     from shocknet.network.network import Network
     from shocknet.results.base import Result
 
@@ -48,7 +49,7 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequ
     out.print(table)
 
 
-def finish(result: Any, folder: Path) -> None:
+def finish(result: "Result", folder: Path) -> None:
     """End a command with its result's notes and its place."""
     for note in result.run["notes"]:
         tell("note", note)
@@ -65,8 +66,8 @@ def run_options(
     network: "Network",
     *,
     overwrite: bool,
-    other_input: Path | None = None,
-) -> Iterator[dict[str, Any]]:
+    other_inputs: Iterable[str | Path | None] = (),
+) -> Iterator["RunKeywords"]:
     """The keyword arguments for an ensemble function, with a progress bar while it runs.
 
     Refuses a folder in which the run would destroy something, and keeps other runs out of it.
@@ -79,7 +80,7 @@ def run_options(
         kind.check_destination(folder, network, overwrite=overwrite)
 
     # Before anything is created: the folder may be a file, or hold the input.
-    kind.check_destination(folder, network, overwrite=True, other_input=other_input)
+    kind.check_destination(folder, network, overwrite=True, other_inputs=other_inputs)
     checkpoints = CheckpointFolder(
         folder / CHECKPOINTS, start_over=not running.resume, if_nothing_to_resume=check_result
     )

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shocknet._version import __version__
+from shocknet.ensemble.identity import Identity
 from shocknet.ensemble.tally import Tally
 from shocknet.errors import InputError, ShocknetWarning
 
@@ -47,9 +48,8 @@ class Tallies(NamedTuple):
 class Checkpoint:
     """The file of one stage. Whoever uses it holds its folder's lock."""
 
-    def __init__(self, path: Path, stage: str, identity: dict[str, Any]) -> None:
-        self.path, self.stage = path, stage
-        self.identity = json.loads(json.dumps(identity, default=np.generic.item))
+    def __init__(self, path: Path, stage: str, identity: Identity) -> None:
+        self.path, self.stage, self.identity = path, stage, identity
         self._saved_realizations = 0
         self._saved_at, self._seconds_to_save = -math.inf, 0.0
 
@@ -59,7 +59,7 @@ class Checkpoint:
             return Tallies(Tally(), Tally())
         try:
             contents, tallies = self._load()
-            differences = _differences(contents["identity"], self.identity)
+            differences = self.identity.differences(contents["identity"])
             version = contents["shocknet_version"]
         except InputError:
             raise
@@ -85,13 +85,6 @@ class Checkpoint:
             )
         self._saved_realizations = tallies.realizations
         return tallies
-
-    def saved_realizations(self) -> int:
-        """A quick look for a forecast. `read` is the one to complain."""
-        with suppress(Exception), self.path.open("rb") as stream, np.load(stream) as archive:
-            contents = json.loads(archive[_CONTENTS].tobytes())
-            return int(contents["whole"]["realizations"])
-        return 0
 
     def save_if_due(self, tallies: Tallies) -> None:
         pause = max(SECONDS_BETWEEN_SAVES, self._seconds_to_save / MOST_TIME_SAVING)
@@ -133,7 +126,7 @@ class Checkpoint:
             "format_version": FORMAT_VERSION,
             "shocknet_version": __version__,
             "stage": self.stage,
-            "identity": self.identity,
+            "identity": self.identity.as_saved(),
         }
         for part, tally in tallies._asdict().items():
             names = {group: list(getattr(tally, group)) for group in _GROUPS}
@@ -168,17 +161,19 @@ class Checkpoint:
             return contents, Tallies(tally("whole"), tally("rest"))
 
 
-def _differences(saved: dict[str, Any], given: dict[str, Any]) -> list[str]:
-    found = []
-    for name in given | saved:
-        # As text, so that NaN equals itself.
-        before, now = (json.dumps(side.get(name), sort_keys=True) for side in (saved, given))
-        if saved.get(name) == given.get(name) or before == now:
-            continue
-        if name == "network":
-            found.append("the network differs in its nodes, edges, lengths or node columns")
-        elif max(len(before), len(now)) > 40:
-            found.append(f"{name} differs")
-        else:
-            found.append(f"{name} was {before} and is now {now}")
-    return found
+class Glance(NamedTuple):
+    """What a checkpoint says of itself."""
+
+    stage: str
+    settings: dict[str, Any]
+    realizations: int
+    """In whole blocks."""
+
+
+def glance(path: Path) -> Glance | None:
+    """Without reading the sums. None for a missing or damaged file, which `read` reports."""
+    with suppress(Exception), path.open("rb") as stream, np.load(stream) as archive:
+        contents = json.loads(archive[_CONTENTS].tobytes())
+        done = int(contents["whole"]["realizations"])
+        return Glance(str(contents["stage"]), dict(contents["identity"]), done)
+    return None

@@ -11,6 +11,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from shocknet.ensemble.checkpoint import Checkpoint
+from shocknet.ensemble.identity import Identity
 from shocknet.errors import InputError
 
 SUFFIX = ".tally.npz"
@@ -70,11 +71,12 @@ class CheckpointFolder:
             self._lock = None
             lock.release()
 
-    def checkpoint(self, stage: str, identity: dict[str, Any], derived: bool) -> Checkpoint:
+    def checkpoint(self, stage: str, identity: Identity, derived: bool) -> Checkpoint:
         """A derived stage has a file for each identity."""
         name = re.sub(r"[^a-z0-9]+", "-", stage.lower())[:60].strip("-")
         if derived or name != stage:
-            key = json.dumps([stage, identity if derived else None], sort_keys=True, default=str)
+            settings = identity.without_old_values() if derived else None
+            key = json.dumps([stage, settings], sort_keys=True, default=str)
             name += "-" + hashlib.sha256(key.encode()).hexdigest()[:12]
         return Checkpoint(self.path / (name + SUFFIX), stage, identity)
 

@@ -1,7 +1,8 @@
 """Running a job's blocks, merging them in order, and keeping what is done."""
 
+import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import islice
@@ -9,9 +10,10 @@ from typing import Any, TypedDict
 
 from shocknet._checks import whole_number
 from shocknet._files import user_path
-from shocknet.ensemble.checkpoint import Checkpoint, Tallies
+from shocknet.ensemble.checkpoint import Checkpoint, Tallies, glance
 from shocknet.ensemble.checkpoint_folder import CheckpointFolder
 from shocknet.ensemble.cluster import cluster_pool
+from shocknet.ensemble.identity import Identity
 from shocknet.ensemble.job import Job
 from shocknet.ensemble.margin import Margin
 from shocknet.ensemble.pool import Pool, thread_pool
@@ -32,6 +34,12 @@ class RunOptions(TypedDict, total=False):
     """The address of a Dask scheduler, or a Dask Client."""
     stage: str | None
     """Tells apart several calls that share one checkpoint folder."""
+
+
+class RunKeywords(RunOptions, total=False):
+    """`RunOptions` and the number of threads, which a function names among its own arguments."""
+
+    workers: int | None
 
 
 class _Derived(str):
@@ -72,6 +80,15 @@ class Execution:
             return len(os.sched_getaffinity(0))
         return os.cpu_count() or 1
 
+    def busy_threads(self, block_size: int, realizations: int) -> int:
+        """The threads that will have a block to work on."""
+        return min(self.threads, math.ceil(realizations / block_size))
+
+    def wall_seconds(self, seconds_each: float, block_size: int, realizations: int) -> float:
+        """How long realizations take that each cost one core `seconds_each`."""
+        cores = Execution().threads
+        return seconds_each * realizations / min(self.busy_threads(block_size, realizations), cores)
+
     def run(
         self,
         job: Job,
@@ -92,7 +109,9 @@ class Execution:
         if folder is None:
             return run.finish()
         with folder.locked():
-            checkpoint = folder.checkpoint(run.stage, job.identity, isinstance(run.stage, _Derived))
+            checkpoint = folder.checkpoint(
+                run.stage, Identity.of(job), isinstance(run.stage, _Derived)
+            )
             folder.begin(checkpoint)
             run.resume(checkpoint)
             try:
@@ -103,13 +122,31 @@ class Execution:
             checkpoint.save(run.tallies)
             return total
 
-    def saved_realizations(self, job: Job, stage: str) -> int:
-        """About how many `run` will find done."""
+    def remaining(self, job: Job, stage: str, realizations: int) -> int:
+        """About how many of `realizations` are not in the checkpoint yet. At least 1."""
         folder, name = self._folder(), _stage_name(self.stage, stage, False)
         if folder is None or folder.start_over:
-            return 0
-        checkpoint = folder.checkpoint(name, job.identity, isinstance(name, _Derived))
-        return checkpoint.saved_realizations()
+            return realizations
+        checkpoint = folder.checkpoint(name, Identity.of(job), isinstance(name, _Derived))
+        saved = glance(checkpoint.path)
+        return max(realizations - (saved.realizations if saved else 0), 1)
+
+    def saved_settings(
+        self, old_values: Mapping[str, Any], stage: str | None = None
+    ) -> dict[str, Any]:
+        """The settings of the checkpoint that this call will continue. Empty if there is none.
+
+        A setting that the user leaves automatic takes its value from here, if it has one, so that
+        a new default does not lock out an old run. Without `stage`, any stage of the call serves.
+        """
+        folder = self._folder()
+        if folder is None or folder.start_over:
+            return {}
+        name = _stage_name(self.stage, stage or "", False)
+        for saved in filter(None, map(glance, folder.files)):
+            if saved.stage == name if stage else saved.stage.startswith(name):
+                return {**old_values, **saved.settings}
+        return {}
 
     def pool(self, job: Job) -> AbstractContextManager[Pool]:
         if self.scheduler is None:

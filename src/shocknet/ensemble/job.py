@@ -11,6 +11,9 @@ class Job(Protocol):
 
     Float sums depend on their order. So a block's size depends on the job alone, and blocks are
     merged in order: then no result depends on the workers or on interruptions.
+
+    A job whose identity has gained a setting since a release also has `old_values`: see
+    identity.py.
     """
 
     @property

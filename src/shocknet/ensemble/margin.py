@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
@@ -10,6 +11,13 @@ from shocknet.ensemble.statistics import Z_95, wilson_interval
 from shocknet.ensemble.tally import Tally
 
 DEFAULT_REALIZATIONS = 1000
+
+
+class MarginRecord(TypedDict):
+    """In run.json: the half-width asked for, and the widest that the run ended with."""
+
+    wanted: float
+    widest: float
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,9 @@ class Margin:
     def widest(self, tally: Tally) -> float:
         low, high = wilson_interval(np.array(self._nearest_half(tally)), tally.realizations)
         return float(high - low) / 2
+
+    def record(self, tally: Tally) -> MarginRecord:
+        return {"wanted": self.wanted, "widest": self.widest(tally)}
 
     def reached(self, tally: Tally) -> bool:
         return tally.realizations > 0 and self.widest(tally) <= self.wanted

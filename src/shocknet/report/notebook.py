@@ -11,7 +11,12 @@ ROWS = 10
 
 
 def notebook_summary(
-    title: str, table: pd.DataFrame, notes: Sequence[str] = (), shares: Sequence[str] = ()
+    title: str,
+    table: pd.DataFrame,
+    notes: Sequence[str] = (),
+    shares: Sequence[str] = (),
+    *,
+    disclaimer: str,
 ) -> str:
     """HTML with the first rows of a table. The columns named in `shares` are shown in percent."""
     head = table.head(ROWS)
@@ -25,5 +30,10 @@ def notebook_summary(
     rows = [[cell(*item) for item in row.items()] for row in head.to_dict("records")]
     template = environment().get_template("notebook.html.j2")
     return template.render(
-        title=title, columns=list(head.columns), rows=rows, total=len(table), notes=notes
+        title=title,
+        columns=list(head.columns),
+        rows=rows,
+        total=len(table),
+        notes=notes,
+        disclaimer=disclaimer,
     )

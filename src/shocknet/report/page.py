@@ -1,6 +1,6 @@
 """From a template to one HTML file that needs nothing else."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -18,7 +18,7 @@ _STATIC = PackageLoader("shocknet.report", "static")
 def render_page(
     folder: str,
     *,
-    run: dict[str, Any],
+    run: Mapping[str, object],
     command: str | None,
     data: dict[str, Any] | None = None,
     scripts: Sequence[str] = (),
@@ -26,6 +26,7 @@ def render_page(
 ) -> str:
     """Fill the page.html.j2 of the package `folder`, which extends base.html.j2. Write it as UTF-8.
 
+    The template must fill the blocks `caveat`, with what its model leaves out, and `credit`.
     `run` is the contents of run.json, and `command` repeats the run. With `data` the page gets
     the plotting library and the shared scripts in its head. `scripts`, from that package or
     from static/, run at its end and find the data in `shocknet.data`.
@@ -46,8 +47,12 @@ def render_page(
 
 @cache
 def environment(folder: str | None = None) -> Environment:
-    """The shared templates, scripts and styles, and those in the package `folder`."""
-    own = [PackageLoader(folder, ".")] if folder else []
+    """The shared templates, scripts and styles, and those in the package `folder`.
+
+    The files of a package beside `folder` are found as "PACKAGE/NAME".
+    """
+    packages = [folder, folder.rpartition(".")[0]] if folder else []
+    own = [PackageLoader(package, ".") for package in packages if package]
     loader = ChoiceLoader([*own, PackageLoader("shocknet.report"), _STATIC])
     found = Environment(
         loader=loader,

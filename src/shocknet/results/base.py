@@ -2,30 +2,22 @@
 
 import json
 import zipfile
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
+import pandas as pd
+
 from shocknet._files import staged, user_path
+from shocknet._registry import STUDIES, public_object
 from shocknet.errors import InputError
 from shocknet.formats.export.spreadsheet import write_table
 from shocknet.network.network import Network
 from shocknet.results.archive import read_archive, write_archive
-from shocknet.results.provenance import FORMAT_VERSION
-from shocknet.solvers.burgers.parameters import Model
+from shocknet.results.provenance import FORMAT_VERSION, RunRecord, repeat_command, settings_of
 
 RECORD, ARCHIVE = "run.json", "result.npz"
-
-# The class of each kind of result, imported when one is loaded.
-_KINDS = {
-    "assess": "assess.Assessment",
-    "cascade": "cascade.Cascade",
-    "reinforce": "reinforce.Reinforcement",
-    "reproduce": "paper.Reproduction",
-    "surge": "surge.Surge",
-    "sweep": "sweep.Sweep",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,18 +25,18 @@ class Result:
     """A subclass adds fields that are tables, arrays or networks, and they are saved with it."""
 
     network: Network
-    run: dict[str, Any]
+    run: RunRecord
     """The contents of run.json: how the result was made, and its diagnostics."""
 
+    disclaimer: ClassVar[str]
+    """One sentence on what the model is not, which a notebook shows with the result."""
     csv_tables: ClassVar[tuple[str, ...]] = ()
     """The fields that are also written as NAME.csv."""
     other_files: ClassVar[tuple[str, ...]] = ()
     """The files that `write_other_files` may write."""
-
-    @property
-    def model(self) -> Model:
-        """The parameters, with the automatic ones as they were decided."""
-        return Model(**self.run["model"])
+    old_values: ClassVar[Mapping[str, Any]] = {}
+    """The settings that came after a release, each with the value that does what was done before.
+    `load` adds them to a record that lacks them."""
 
     @property
     def notes(self) -> list[str]:
@@ -61,14 +53,19 @@ class Result:
 
     @classmethod
     def check_destination(
-        cls, folder: Path, network: Network, *, overwrite: bool, other_input: Path | None = None
+        cls,
+        folder: Path,
+        network: Network,
+        *,
+        overwrite: bool,
+        other_inputs: Iterable[str | Path | None] = (),
     ) -> None:
         """Refuse a folder in which saving would destroy something. Commands ask before they run."""
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{existing} is a file. Choose a folder for the result.")
         taken = [folder / name for name in cls._file_names() if (folder / name).exists()]
-        given = (network.origin.source, network.origin.options.get("nodes"), other_input)
+        given = (network.origin.source, network.origin.options.get("nodes"), *other_inputs)
         inputs = [user_path(path).resolve() for path in given if path]
         for path in taken:
             if path.resolve() in inputs or path.resolve().parent in inputs:
@@ -91,6 +88,27 @@ class Result:
     def _file_names(cls) -> list[str]:
         return [RECORD, ARCHIVE, *(f"{table}.csv" for table in cls.csv_tables), *cls.other_files]
 
+    @classmethod
+    def _complete(cls, run: Any) -> None:
+        """Add to a loaded record what the version that saved it did not have."""
+        for name, value in cls.old_values.items():
+            if name not in run["settings"]:
+                run["settings"].append(name)
+                run[name] = value
+
+    def _command(self, **flags: object) -> str | None:
+        """The command that repeats the run. A later setting is spelled out even if it is off."""
+        settings = settings_of(self.run)
+        later = {name: settings[name] for name in self.old_values}
+        return repeat_command(self.run, **later | flags)
+
+    def _notebook(self, table: pd.DataFrame, shares: Sequence[str] = ()) -> str:
+        """For `_repr_html_`: the head of `table`, with the columns in `shares` in percent."""
+        from shocknet.report.notebook import notebook_summary
+
+        title = repr(self)[1:-1]
+        return notebook_summary(title, table, self.notes, shares, disclaimer=self.disclaimer)
+
     def _write(self, folder: Path) -> None:
         for name in self.csv_tables:
             table = getattr(self, name)
@@ -102,8 +120,11 @@ class Result:
         (folder / RECORD).write_text(record + "\n", encoding="utf-8")
 
 
-def load(folder: str | Path) -> Any:
-    """Open a saved result of any kind."""
+def load(folder: str | Path) -> Result:
+    """Open the result that a command's --out, or `save`, wrote into `folder`.
+
+    It has the class that its study returns, such as `Assessment`; `run["kind"]` names the study.
+    """
     folder = user_path(folder)
     for name in (RECORD, ARCHIVE):
         if not (folder / name).is_file():
@@ -111,16 +132,15 @@ def load(folder: str | Path) -> Any:
     path = folder / RECORD
     try:
         run = json.loads(path.read_text(encoding="utf-8"))
-        if run["format_version"] > FORMAT_VERSION or run["kind"] not in _KINDS:
+        if run["format_version"] > FORMAT_VERSION or run["kind"] not in STUDIES:
             raise InputError(
                 f"{folder} was saved by shocknet {run['shocknet_version']} in a newer format. "
                 "Upgrade shocknet to open it."
             )
-        module, name = _KINDS[run["kind"]].split(".")
+        result_type: type[Result] = public_object(STUDIES[run["kind"]].result)
+        result_type._complete(run)
         expected, path = run["network"]["fingerprint"], folder / ARCHIVE
-        result = getattr(import_module(f"shocknet.studies.{module}.function"), name)(
-            run=run, **read_archive(path)
-        )
+        result = result_type(run=run, **read_archive(path))
     except InputError:
         raise
     except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:

@@ -1,28 +1,68 @@
-"""The part of run.json that says how a result was made."""
+"""The run record, saved as run.json: how a result was made."""
 
 import json
 import platform
 import shlex
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from importlib.metadata import version
-from typing import Any
+from typing import Any, NotRequired, TypedDict, TypeVar, cast
 
 import numpy as np
 
 from shocknet._version import __version__
-from shocknet.errors import ShocknetWarning
+from shocknet._warn import warn
 from shocknet.network.network import Network
-from shocknet.solvers.burgers.mesh import Mesh
-from shocknet.solvers.burgers.parameters import Model
 
 FORMAT_VERSION = 1
 
 
-def describe_network(network: Network, mesh: Mesh) -> dict[str, Any]:
-    """What was read, and how it was cut into cells."""
-    return {
+class NetworkRecord(TypedDict):
+    """What was read. From `source` to `notes` these are the fields of the network's `Origin`."""
+
+    name: str
+    nodes: int
+    edges: int
+    components: int
+    one_way_edges: int
+    lone_nodes: int
+    node_columns: list[str]
+    crs: str | None
+    fingerprint: str
+    source: str | None
+    format: str | None
+    options: dict[str, Any]
+    columns: dict[str, str]
+    changes: dict[str, int]
+    notes: list[str]
+    # Only from a model that cuts the edges into cells.
+    cell_length: NotRequired[float | None]
+    cells: NotRequired[int]
+    clipped: NotRequired[dict[str, int]]
+
+
+class RunRecord(TypedDict):
+    """The keys that every study has. Each adds its settings and its outcome in a subclass."""
+
+    format_version: int
+    shocknet_version: str
+    kind: str
+    settings: list[str]
+    """The keys that are arguments of the study's function."""
+    model: dict[str, Any]
+    """The model's parameters by name."""
+    network: NetworkRecord
+    warnings: list[str]
+    notes: list[str]
+    seconds: float
+    environment: dict[str, str]
+
+
+Run = TypeVar("Run", bound=RunRecord)
+
+
+def describe_network(network: Network) -> NetworkRecord:
+    described = {
         "name": network.name,
         "nodes": network.node_count,
         "edges": network.edge_count,
@@ -32,27 +72,27 @@ def describe_network(network: Network, mesh: Mesh) -> dict[str, Any]:
         "node_columns": list(network.nodes.columns),
         "crs": network.crs,
         "fingerprint": network.fingerprint,
-        **asdict(network.origin),
-        "cell_length": mesh.model.cell_length,
-        "cells": int(mesh.cells.sum()),
-        "clipped": mesh.clipping._asdict(),
     }
+    return cast(NetworkRecord, described | asdict(network.origin))
 
 
 def record_run(
+    record_type: type[Run],
     kind: str,
     network: Network,
-    mesh: Mesh,
-    settings: dict[str, Any],
+    settings: Mapping[str, object],
     *,
+    model: Mapping[str, object] | None = None,
+    described: NetworkRecord | None = None,
     warned: Iterable[str] = (),
     notes: Iterable[str] = (),
-    **findings: Any,
-) -> dict[str, Any]:
-    """The contents of run.json. Issues each of `warned` as a ShocknetWarning.
+    **outcome: object,
+) -> Run:
+    """The contents of run.json, as a plain dict. Issues each of `warned` as a ShocknetWarning.
 
-    `kind` is the name of the function and of the command. With the network, the model and the
-    keyword arguments named in "settings", it repeats the run.
+    `kind` is the name of the function and of the command, and `settings` are the keyword arguments
+    that repeat the run. `described` replaces `describe_network(network)`. `outcome` has the other
+    keys of `record_type`, among them `seconds`.
     """
     run = {
         "format_version": FORMAT_VERSION,
@@ -60,11 +100,11 @@ def record_run(
         "kind": kind,
         "settings": list(settings),
         **settings,
-        "model": asdict(mesh.model),
-        "network": describe_network(network, mesh),
-        **findings,
+        "model": dict(model or {}),
+        "network": described or describe_network(network),
+        **outcome,
         "warnings": list(warned),
-        "notes": [*network.origin.notes, *_clipping_notes(mesh), *notes],
+        "notes": [*network.origin.notes, *notes],
         "environment": {
             "python": platform.python_version(),
             "machine": platform.machine(),
@@ -72,21 +112,28 @@ def record_run(
         },
     }
     # As it will be after loading: no tuples, no NumPy scalars, and no NaN let through.
-    run = json.loads(json.dumps(run, default=np.generic.item, allow_nan=False))
-    for message in run["warnings"]:
-        warnings.warn(message, ShocknetWarning, stacklevel=3)
-    return run
+    record: Run = json.loads(json.dumps(run, default=np.generic.item, allow_nan=False))
+    for message in record["warnings"]:
+        warn(message)
+    return record
 
 
-def repeat_command(run: dict[str, Any]) -> str | None:
-    """The command that repeats a run, or None if its network was made in Python."""
+def settings_of(run: RunRecord) -> dict[str, Any]:
+    """The keyword arguments that repeat the run."""
+    values: Mapping[str, Any] = run
+    return {name: values[name] for name in run["settings"]}
+
+
+def repeat_command(run: RunRecord, **flags: object) -> str | None:
+    """The command that repeats a run, or None if its network was made in Python.
+
+    `flags` add to the run's settings or replace them. One that is None is left out.
+    """
     if run["network"]["source"] is None:
         return None
-    defaults = asdict(Model())
-    model = {name: value for name, value in run["model"].items() if value != defaults[name]}
-    settings = {name: run[name] for name in run["settings"] if run[name] is not False}
+    settings = {name: value for name, value in settings_of(run).items() if value is not False}
     words = ["shocknet", run["kind"], run["network"]["source"]]
-    for name, value in (run["network"]["options"] | settings | model).items():
+    for name, value in (run["network"]["options"] | settings | flags).items():
         flag = name.replace("_", "-")
         for item in value if isinstance(value, list) else [value]:
             if isinstance(item, bool):
@@ -96,14 +143,3 @@ def repeat_command(run: dict[str, Any]) -> str | None:
             elif item is not None:
                 words += [f"--{flag}", str(item)]
     return shlex.join([*words, "--out", "repeat"])
-
-
-def _clipping_notes(mesh: Mesh) -> list[str]:
-    short, long, unknown = mesh.clipping
-    changes = {
-        "lengthened to the least number of cells": short,
-        "shortened to the largest number of cells": long,
-        "of unknown length, and given 10 cells": unknown,
-    }
-    parts = [f"{count:,} {change}" for change, count in changes.items() if count]
-    return [f"Of {len(mesh.cells):,} edges: {'; '.join(parts)}."] if parts else []

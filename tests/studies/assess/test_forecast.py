@@ -7,8 +7,10 @@ import pytest
 
 import shocknet as sn
 from shocknet import _memory
+from shocknet.ensemble.execution import Execution
+from shocknet.ensemble.forecast import check_before_run, in_words
 from shocknet.solvers.burgers.mesh import build_mesh
-from shocknet.studies.assess import forecast
+from shocknet.studies.burgers import forecast
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +34,11 @@ def machine(monkeypatch, tmp_path):
     return set_up
 
 
+def check_time(mesh, realizations, method):
+    needed = forecast.time_needed(mesh, realizations, method, "float32", 1)
+    check_before_run(Execution(), duration=lambda: needed)
+
+
 def test_a_long_run_says_so_before_it_starts(network):
     started = []
     with (
@@ -45,12 +52,12 @@ def test_a_long_run_says_so_before_it_starts(network):
 def test_the_estimate_is_not_recommended_past_its_range(network):
     mesh = build_mesh(network, sn.Model(measure="peak"))
     with pytest.warns(sn.ShocknetWarning, match="estimate does not cover this model"):
-        forecast.check_time(mesh, 10**5, "simulate", "float32", 1)
+        check_time(mesh, 10**5, "simulate")
 
 
 def test_a_short_run_is_quiet(network):
     with warnings.catch_warnings(action="error", record=True) as caught:
-        forecast.check_time(build_mesh(network, None), 1000, "estimate", "float32", 1)
+        check_time(build_mesh(network, None), 1000, "estimate")
     assert not caught
 
 
@@ -69,7 +76,7 @@ def test_time_follows_the_job(network):
     [(2, "seconds"), (70, "about a minute"), (600, "about 10 minutes"), (4e5, "about 5 days")],
 )
 def test_time_in_words(seconds, words):
-    assert forecast.in_words(seconds) == words
+    assert in_words(seconds) == words
 
 
 @pytest.mark.parametrize("method", ["simulate", "estimate"])

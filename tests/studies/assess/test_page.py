@@ -12,7 +12,6 @@ from lxml import html
 import shocknet as sn
 from shocknet.cli.main import run
 from shocknet.report import thinning
-from shocknet.results.provenance import repeat_command
 
 
 def read_page(folder):
@@ -97,7 +96,7 @@ def test_the_papers_grid_is_small_and_repeatable(ucte, quick_assess, tmp_path):
     result.save(tmp_path)
     page, _ = read_page(tmp_path)
     assert (tmp_path / "report.html").stat().st_size < 6e6
-    assert page.get_element_by_id("command").text == repeat_command(result.run)
+    assert page.get_element_by_id("command").text == result._command()
     assert "Simulate before you act" in words(page, "answer")
     assert all(link.startswith("data:") for link in page.xpath("//@src | //@href"))
 

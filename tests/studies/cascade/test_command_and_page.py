@@ -13,7 +13,6 @@ from playwright.sync_api import expect
 import shocknet as sn
 from shocknet.cli.main import run
 from shocknet.report import thinning
-from shocknet.results.provenance import repeat_command
 from shocknet.studies.cascade.wording import answer
 
 SHORT = ["--dissipation", "0.01", "--burn-in", "300", "--horizon", "100", "--realizations", "20"]
@@ -35,7 +34,7 @@ def test_the_command_writes_a_result_that_its_own_record_repeats(
     assert run([*COMMAND, *flags, "--out", "first"]) == 0
     assert "within 100 intervals" in capsys.readouterr().out.lower()
     record = json.loads((tmp_path / "first/run.json").read_text())
-    assert run(shlex.split(repeat_command(record))[1:]) == 0
+    assert run(shlex.split(sn.load("first")._command())[1:]) == 0
     for name in sn.Cascade.csv_tables:
         first, repeated = (tmp_path / folder / f"{name}.csv" for folder in ("first", "repeat"))
         assert first.read_text() == repeated.read_text()

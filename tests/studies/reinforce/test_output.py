@@ -11,7 +11,6 @@ from browser import settle
 import shocknet as sn
 from shocknet.cli import main
 from shocknet.formats.export.spreadsheet import write_network
-from shocknet.results.provenance import repeat_command
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 
@@ -43,7 +42,7 @@ def test_the_command_writes_a_plan_and_a_network_that_reads_back(command, small,
     assert set(map(frozenset, lost)) == set(map(frozenset, removed)) != set()
     assert changed.fingerprint == result.changed.fingerprint
 
-    assert main.run(shlex.split(repeat_command(result.run))[1:]) == 0
+    assert main.run(shlex.split(result._command())[1:]) == 0
     pd.testing.assert_frame_equal(sn.load("repeat").plan, result.plan, check_exact=True)
 
 

@@ -9,7 +9,6 @@ from scipy import stats
 
 import shocknet as sn
 from shocknet.cli.main import run
-from shocknet.results.provenance import repeat_command
 from shocknet.studies.sweep.setting import Setting
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
@@ -145,6 +144,6 @@ def test_the_command_extends_a_run_and_can_be_repeated(tmp_path, monkeypatch, ca
     assert run([*command, "--pulse-lengths", "1", "--realizations", "4"]) == 0
     assert run([*command, "--pulse-lengths", "1", "2", "--realizations", "8", "--resume"]) == 0
     assert "at all 3 settings" in capsys.readouterr().out
-    assert run(shlex.split(repeat_command(sn.load("out").run))[1:]) == 0
+    assert run(shlex.split(sn.load("out")._command())[1:]) == 0
     first, again = (pd.read_csv(f"{folder}/rankings.csv") for folder in ("out", "repeat"))
     pd.testing.assert_frame_equal(first, again)

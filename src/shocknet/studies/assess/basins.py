@@ -10,8 +10,8 @@ from shocknet.errors import ShocknetWarning
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import Model
-from shocknet.studies.assess.job import BasinJob
-from shocknet.studies.assess.tables import basin_warnings, mean_basin_size
+from shocknet.studies.assess.notes import basin_warnings
+from shocknet.studies.burgers.job import BasinJob, mean_basin_size
 
 
 def basin_size(
@@ -28,7 +28,7 @@ def basin_size(
     It is 1, plus 1/out-degree of every other node that can reach the node. Of the model, only
     `jitter` matters.
     """
-    job = BasinJob(build_mesh(network, model), network.fingerprint, seed)
+    job = BasinJob(build_mesh(network, model), network.shape_fingerprint, seed)
     tally = Execution(workers=workers, **options).run(job, realizations, "basin size")
     for message in basin_warnings(tally):
         warn(message, ShocknetWarning, stacklevel=2)

@@ -1,6 +1,7 @@
 """An assessment's charts, for the page and for Matplotlib."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from shocknet.report.wording import figure_text, two_places
 from shocknet.studies.assess.groups import Groups
 from shocknet.studies.assess.ranking import TITLES, Ranking
 from shocknet.studies.assess.reasons import Reason
-from shocknet.studies.assess.tables import MASSES
+from shocknet.studies.assess.record import predictor_scores
+from shocknet.studies.burgers.diagnostics import MASSES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,7 +81,7 @@ def rank_chart(ranking: Ranking, predictor: str, most_points: int | None = None)
     if np.isnan(x).any():
         return Chart(across, up, empty=f"{TITLES[predictor]} was left out of this run.")
     step = -(-len(x) // (most_points or len(x)))
-    spearman = ranking.run["correlations"][predictor]["spearman"]
+    spearman = predictor_scores(ranking.run)[predictor]["spearman"]
     label = f"Spearman {two_places(spearman)} (split-half {two_places(ranking.split_half)})"
     if step > 1:
         label += f", one node in {step} drawn"
@@ -89,9 +91,9 @@ def rank_chart(ranking: Ranking, predictor: str, most_points: int | None = None)
 
 def approach_chart(ranking: Ranking) -> Chart:
     x, y, approach = Axis("Time in intervals"), Axis("Mean load"), ranking.approach
-    if ranking.run["method"] == "estimate":
+    if (lengths := ranking.run["diagnostics"]["burn_in"]) is None:
         return Chart(x, y, empty="The flow estimate goes straight to the steady state.")
-    burn_in = ranking.run["diagnostics"]["burn_in"]["mean"]
+    burn_in = lengths["mean"]
     if len(approach) < 2:
         return Chart(x, y, empty="The run was too short to follow its approach.")
     times, loads = (approach[name].to_numpy(dtype=float) for name in ("interval", "mean_load"))
@@ -120,7 +122,7 @@ def group_chart(groups: Groups | None) -> Chart:
 
 def mass_budget(ranking: Ranking) -> list[tuple[str, float, float]]:
     """Each part's name, its mass and its share of what was injected, which comes first."""
-    budget = ranking.run["diagnostics"]["mass_budget"]
+    budget: Mapping[str, Any] = ranking.run["diagnostics"]["mass_budget"]
     return [
         (mass.capitalize(), budget[mass], budget[mass] / (budget["injected"] or np.nan))
         for mass in MASSES

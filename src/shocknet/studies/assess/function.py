@@ -5,21 +5,24 @@ from typing import Unpack
 
 from shocknet._checks import check_choice, whole_number
 from shocknet.ensemble.execution import Execution, RunOptions
+from shocknet.ensemble.forecast import check_before_run
 from shocknet.ensemble.job import Job
 from shocknet.ensemble.margin import Margin, planned_realizations
 from shocknet.network.network import Network
 from shocknet.predictors import centrality
 from shocknet.predictors.flow.validity import can_estimate, check_range
-from shocknet.results.provenance import record_run
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import METHODS, PRECISIONS, Method, Model, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
-from shocknet.studies.assess import forecast, tables
+from shocknet.studies.assess import tables
 from shocknet.studies.assess.job import EstimateJob, SimulationJob
+from shocknet.studies.assess.notes import IS_AN_ESTIMATE, assessment_notes, assessment_warnings
+from shocknet.studies.assess.record import AssessmentRun
 from shocknet.studies.assess.result import Assessment
+from shocknet.studies.burgers.forecast import memory_needed, time_needed
+from shocknet.studies.burgers.result import record_mesh_run
 
 STAGE = "assess"
-IS_AN_ESTIMATE = "This is the flow estimate, not a simulation. Simulate before you act on it."
 
 
 def assess(
@@ -56,19 +59,21 @@ def assess(
     execution = Execution(workers=workers, **options)
     mesh = build_mesh(network, model)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
-    if execution.scheduler is None:
-        forecast.check_memory(mesh, realizations, method, precision, workers)
 
     job: Job
-    warned, notes = [], tables.assessment_notes(mesh)
+    notes = assessment_notes(mesh)
     if method == "estimate":
-        warned, job = check_range(mesh), EstimateJob(mesh, network.fingerprint, seed)
+        job = EstimateJob(mesh, network.shape_fingerprint, seed)
         notes.insert(0, IS_AN_ESTIMATE)
     else:
-        job = SimulationJob(mesh, network.fingerprint, seed, precision, can_estimate(mesh))
-    if execution.scheduler is None and goal is None:  # a margin's time shows only on the way
-        left = max(realizations - execution.saved_realizations(job, STAGE), 1)
-        forecast.check_time(mesh, left, method, precision, workers)
+        job = SimulationJob(mesh, network.shape_fingerprint, seed, precision, can_estimate(mesh))
+    left = execution.remaining(job, STAGE, realizations)
+    warned = check_before_run(
+        execution,
+        memory=memory_needed(mesh, realizations, method, precision, workers),
+        model_range=lambda: check_range(mesh) if method == "estimate" else [],
+        duration=None if goal else lambda: time_needed(mesh, left, method, precision, workers),
+    )
     tally = execution.run(job, realizations, STAGE, margin=goal)
     warned += goal.shortfall(tally) if goal else []
 
@@ -87,15 +92,16 @@ def assess(
         edges=tables.edge_table(network, mesh, tally),
         histogram=tables.histogram_table(mesh, tally),
         approach=tables.approach_table(mesh, tally),
-        run=record_run(
+        run=record_mesh_run(
+            AssessmentRun,
             "assess",
             network,
             mesh,
             settings,
-            warned=warned + tables.assessment_warnings(mesh, tally, correlations["split_half"]),
+            warned=warned + assessment_warnings(mesh, tally, correlations["split_half"]),
             notes=notes,
             # Beside the settings, not among them: it is the count that repeats the run exactly.
-            margin=goal and {"wanted": goal.wanted, "widest": goal.widest(tally)},
+            margin=goal and goal.record(tally),
             ranked_by=tables.ranked_by(tally),
             correlations=correlations,
             diagnostics=tables.diagnostics(mesh, tally),

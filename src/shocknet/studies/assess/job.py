@@ -1,7 +1,6 @@
-"""The jobs behind `assess` and `basin_size`."""
+"""The jobs behind `assess`."""
 
-import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from threading import Event
 from typing import Any
 
@@ -9,52 +8,21 @@ import numpy as np
 
 from shocknet._arrays import Floats
 from shocknet.ensemble.tally import Tally
-from shocknet.predictors.basin import basin_sum
-from shocknet.predictors.flow.estimate import estimate, steady_cell_load, trial
-from shocknet.solvers.burgers.engine.realization import MOST_HALVINGS, Realization, realize
-from shocknet.solvers.burgers.mesh import Mesh
+from shocknet.predictors.flow.estimate import estimate, trial
+from shocknet.solvers.burgers.engine.realization import Realization, realize
 from shocknet.solvers.burgers.parameters import Precision
-from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.solvers.streams import realization_key, seed_key
 from shocknet.studies.assess.overloads import tally_loads
+from shocknet.studies.burgers.job import (
+    MeshJob,
+    estimated_block_size,
+    predicted_halvings,
+    simulated_block_size,
+)
 
-CELL_STEPS_PER_BLOCK = 5 * 10**9
-"""Half a second or so of simulation."""
-LARGEST_SIMULATED_BLOCK = 64
-NODES_PER_ESTIMATED_BLOCK, MOST_NODES_PER_ESTIMATED_BLOCK = 2**19, 2**23
 ESTIMATES_PER_SIMULATION = 10
 """Enough that the estimate's own noise does not spoil its score, at a few percent of the time."""
 COMPARISON_FAMILY = 1
-
-
-@dataclass(frozen=True, eq=False)
-class MeshJob:
-    """What the jobs on one mesh share."""
-
-    mesh: Mesh
-    fingerprint: str
-    """Of the network."""
-    seed: int
-
-    @property
-    def key(self) -> np.uint64:
-        return seed_key(self.seed)
-
-    @property
-    def identity(self) -> dict[str, Any]:
-        return {"network": self.fingerprint, "seed": self.seed, **asdict(self.mesh.model)}
-
-
-@dataclass(frozen=True, eq=False)
-class BasinJob(MeshJob):
-    @property
-    def block_size(self) -> int:
-        return estimated_block_size(self.mesh)
-
-    def run_block(self, start: int, stop: int, cancel: Event) -> Tally:
-        tally = Tally(stop - start)
-        _add_basins(tally, self, start, stop)
-        return tally
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +45,7 @@ class EstimateJob(MeshJob):
             dissipated=found.dissipated.sum(),
             discharged=found.discharged.sum(),
         )
-        _add_basins(tally, self, start, stop)
+        self.add_basins(tally, start, stop, sample=True)
         return tally
 
 
@@ -101,7 +69,7 @@ class SimulationJob(MeshJob):
             key = realization_key(ensemble_key, index)
             halvings = predicted_halvings(self.mesh, key)
             self._add(tally, index, realize(self.mesh, key, self.precision, halvings, None, cancel))
-        _add_basins(tally, self, start, stop)
+        self.add_basins(tally, start, stop, sample=False)
         if self.compare_estimate:
             self._add_estimates(tally, start * ESTIMATES_PER_SIMULATION, tally.realizations)
         return tally
@@ -140,33 +108,3 @@ class SimulationJob(MeshJob):
                 estimated_overloads=sums["overloads"].sum(axis=0),
                 estimated_relative_load=sums["relative_load"].sum(axis=0),
             )
-
-
-def simulated_block_size(mesh: Mesh) -> int:
-    model = mesh.model
-    steps = (plan_burn_in(model).least + model.window) * model.hold_steps
-    size = CELL_STEPS_PER_BLOCK // (steps * (int(mesh.cells.sum()) + mesh.node_count))
-    return min(max(size, 1), LARGEST_SIMULATED_BLOCK)
-
-
-def estimated_block_size(mesh: Mesh) -> int:
-    """Small enough to stay in cache, or else large enough to make up for the tally's cost."""
-    least = min(max(MOST_NODES_PER_ESTIMATED_BLOCK // mesh.node_count, 1), 8)
-    return min(max(NODES_PER_ESTIMATED_BLOCK // mesh.node_count, least), 256)
-
-
-def predicted_halvings(mesh: Mesh, key: np.uint64) -> int:
-    """The halvings that steady throughput is sure to need, which spares the attempts before.
-
-    Only fixed directions, as in a river, gather that much, and only by the steady state.
-    """
-    if mesh.model.burn_in is not None or not (mesh.one_way.any() or len(mesh.potential)):
-        return 0
-    courant_number = mesh.model.courant * steady_cell_load(mesh, key)
-    return min(math.ceil(math.log2(max(courant_number, 1))), MOST_HALVINGS)
-
-
-def _add_basins(tally: Tally, job: MeshJob, start: int, stop: int) -> None:
-    sample = not isinstance(job, SimulationJob)
-    total, count = basin_sum(job.mesh, job.key, start, stop, sample=sample)
-    tally.add(basin_size=total, basin_count=count)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,8 @@ import pandas as pd
 from shocknet._arrays import Floats, Integers
 from shocknet.network.network import Network
 from shocknet.report.colours import ColourScale
-from shocknet.studies.assess.tables import LEAST_SPLIT_HALF
+from shocknet.studies.assess.notes import LEAST_SPLIT_HALF
+from shocknet.studies.assess.record import AssessmentRun
 
 NAMED = 3
 TITLES = {
@@ -29,7 +29,7 @@ class Ranking:
     """The fields are those of an Assessment."""
 
     network: Network
-    run: dict[str, Any]
+    run: AssessmentRun
     nodes: pd.DataFrame
     edges: pd.DataFrame
     histogram: pd.DataFrame

@@ -10,26 +10,26 @@ import pandas as pd
 
 from shocknet._checks import check_choice, whole_number
 from shocknet.report.network_map import draw_network
-from shocknet.report.notebook import notebook_summary
-from shocknet.results.base import Result
 from shocknet.results.exports import Exports
-from shocknet.results.provenance import repeat_command
 from shocknet.studies.assess import figures, reasons
 from shocknet.studies.assess.groups import vulnerable_groups
 from shocknet.studies.assess.page import assessment_page
 from shocknet.studies.assess.ranking import Ranking
+from shocknet.studies.assess.record import AssessmentRun
+from shocknet.studies.burgers.result import BurgersResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assessment(Result, Exports):
+class Assessment(BurgersResult, Exports):
     """The result of `assess`. Loads are in the units of the amplitude, fluxes in its square.
 
     Each `plot_` method draws on the Matplotlib axes `ax`, or on a new figure, and returns the axes.
     """
 
+    run: AssessmentRun
     nodes: pd.DataFrame
     """By node id, sorted by rank."""
     edges: pd.DataFrame
@@ -93,7 +93,7 @@ class Assessment(Result, Exports):
         return figures.draw_mass_budget(self._ranking, ax)
 
     def write_other_files(self, folder: Path) -> None:
-        page = assessment_page(self._ranking, repeat_command(self.run))
+        page = assessment_page(self._ranking, self._command())
         (folder / "report.html").write_text(page, encoding="utf-8")
 
     @cached_property
@@ -112,4 +112,4 @@ class Assessment(Result, Exports):
     def _repr_html_(self) -> str:
         shares = ["vulnerability", "vulnerability_low", "vulnerability_high"]
         columns = ["name", "rank", *shares, "mean_load", "relative_load", "basin_size", "degree"]
-        return notebook_summary(repr(self)[1:-1], self.nodes.filter(columns), self.notes, shares)
+        return self._notebook(self.nodes.filter(columns), shares)

@@ -17,7 +17,8 @@ from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.outcome import MassBudget
 from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
 from shocknet.solvers.streams import realization_key, seed_key
-from shocknet.studies.assess.job import predicted_halvings
+from shocknet.studies.burgers.job import predicted_halvings
+from shocknet.studies.burgers.notes import DISCLAIMER
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +50,8 @@ class Simulation:
         from shocknet.report.notebook import notebook_summary
 
         loads = pd.concat([self.mean_load, self.peak_load, self.final_load], axis=1)
-        return notebook_summary("One realization", loads.sort_values("mean_load", ascending=False))
+        loads = loads.sort_values("mean_load", ascending=False)
+        return notebook_summary("One realization", loads, disclaimer=DISCLAIMER)
 
 
 def simulate(

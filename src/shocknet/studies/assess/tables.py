@@ -1,6 +1,6 @@
-"""From an assessment's tally to its tables, diagnostics and warnings, in the user's units."""
+"""From an assessment's tally to its tables and diagnostics, in the user's units."""
 
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,17 +12,13 @@ from shocknet.network.network import Network
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.studies.assess.overloads import HISTOGRAM_EDGES
-
-MASSES = ("injected", "stored", "dissipated", "discharged")
-LEAST_SPLIT_HALF = 0.5
+from shocknet.studies.assess.record import Correlations, Diagnostics
+from shocknet.studies.burgers.diagnostics import burn_in, mass_budget, step_guard
+from shocknet.studies.burgers.job import mean_basin_size
 
 
 def ranked_by(tally: Tally) -> str:
     return "vulnerability" if tally.sums["overloads"].any() else "relative_load"
-
-
-def mean_basin_size(tally: Tally) -> Floats:
-    return tally.sums["basin_size"] / (int(tally.sums["basin_count"]) or np.nan)
 
 
 def node_table(network: Network, mesh: Mesh, tally: Tally, **extra: Floats) -> pd.DataFrame:
@@ -73,7 +69,7 @@ def approach_table(mesh: Mesh, tally: Tally) -> pd.DataFrame:
     return pd.DataFrame({"interval": intervals, "mean_load": loads})
 
 
-def correlations(network: Network, tally: Tally, **extra: Floats) -> dict[str, Any]:
+def correlations(network: Network, tally: Tally, **extra: Floats) -> Correlations:
     """How well each predictor matches the ranked quantity, over the nodes with an edge."""
     quantity = "overloads" if ranked_by(tally) == "vulnerability" else "relative_load"
     connected = network.degree > 0
@@ -84,16 +80,14 @@ def correlations(network: Network, tally: Tally, **extra: Floats) -> dict[str, A
         "degree": network.degree,
         **extra,
     }
-    return {
-        "split_half": spearman(halves[0], halves[1]),
-        **{
-            name: None if values is None else agreement(values[connected], halves.sum(axis=0))
-            for name, values in predictors.items()
-        },
+    scores = {
+        name: None if values is None else agreement(values[connected], halves.sum(axis=0))
+        for name, values in predictors.items()
     }
+    return cast(Correlations, {"split_half": spearman(halves[0], halves[1]), **scores})
 
 
-def diagnostics(mesh: Mesh, tally: Tally) -> dict[str, Any]:
+def diagnostics(mesh: Mesh, tally: Tally) -> Diagnostics:
     connected, amplitude = np.count_nonzero(mesh.connected), mesh.model.amplitude
     counts, lows = tally.sums["histogram"], HISTOGRAM_EDGES[:-1]
     simulated = "stored" in tally.sums
@@ -103,99 +97,7 @@ def diagnostics(mesh: Mesh, tally: Tally) -> dict[str, Any]:
         "share_above_amplitude": counts[lows >= 1].sum() / counts.sum(),
         "share_above_ten_amplitudes": counts[lows >= 10].sum() / counts.sum(),
         "basin_realizations": int(tally.sums["basin_count"]),
-        "mass_budget": {
-            "per": "realization" if simulated else "interval",
-            **{
-                mass: float(tally.mean(mass)) * amplitude if mass in tally.sums else None
-                for mass in MASSES
-            },
-            "largest_imbalance": float(tally.maxima["imbalance"]) if simulated else None,
-        },
-        **(engine_diagnostics(tally) if simulated else {"burn_in": None, "step_guard": None}),
+        "mass_budget": mass_budget(tally, amplitude),
+        "burn_in": burn_in(tally) if simulated else None,
+        "step_guard": step_guard(tally) if simulated else None,
     }
-
-
-def engine_diagnostics(tally: Tally) -> dict[str, Any]:
-    return {
-        "burn_in": {
-            "mean": float(tally.mean("burn_in")),
-            "longest": int(tally.maxima["burn_in"]),
-            "not_steady": int(tally.sums["not_steady"]),
-        },
-        "step_guard": {
-            "realizations": int(tally.sums["halved"]),
-            "most_halvings": int(tally.maxima["halvings"]),
-        },
-    }
-
-
-def assessment_warnings(mesh: Mesh, tally: Tally, split_half: float | None) -> list[str]:
-    count, found = tally.realizations, []
-    if ranked_by(tally) != "vulnerability":
-        found.append(
-            f"No node was ever overloaded: {_why_no_overload(mesh)}. "
-            "Nodes are ranked by their load relative to the mean instead."
-        )
-    if count < 2 or (split_half is not None and split_half < LEAST_SPLIT_HALF):
-        found.append(
-            f"With {count:,} realization{'s' * (count > 1)} much of the ranking is sampling noise. "
-            "Run more, to tell the nodes apart."
-        )
-    return found + engine_warnings(tally) + basin_warnings(tally)
-
-
-def engine_warnings(tally: Tally) -> list[str]:
-    count, found = tally.realizations, []
-    if halved := int(tally.sums.get("halved", 0)):
-        found.append(
-            f"{halved:,} of {count:,} realizations ran with a smaller time step, down to "
-            f"1/{2 ** int(tally.maxima['halvings'])} of it, to keep the cells stable."
-        )
-    return found + burn_in_warnings(tally)
-
-
-def burn_in_warnings(tally: Tally) -> list[str]:
-    if not_steady := int(tally.sums.get("not_steady", 0)):
-        return [
-            f"{not_steady:,} of {tally.realizations:,} realizations were not steady when burn-in "
-            "reached its limit. They are included. Set burn_in to a longer one."
-        ]
-    return []
-
-
-def basin_warnings(tally: Tally) -> list[str]:
-    measured = int(tally.sums["basin_count"])
-    if measured == tally.realizations:
-        return []
-    if not measured:
-        return ["Basin size is left out: the exact value is too dear on this network."]
-    return [
-        f"Basin size is the mean of {measured:,} of the {tally.realizations:,} realizations: "
-        "the exact value is dear on this network."
-    ]
-
-
-def assessment_notes(mesh: Mesh) -> list[str]:
-    found, blank = [], np.isnan(mesh.capacity[mesh.connected])
-    if blank.any() and not blank.all():
-        found.append(
-            f"The capacity is blank for {blank.sum():,} of {len(blank):,} nodes. There, overloaded "
-            f"means at least {mesh.model.overload_factor:g} times the mean load."
-        )
-    if not (mesh.model.outlets == "open" or mesh.one_way.all() or len(mesh.potential)):
-        found.append(
-            "Load piles up at sinks, and a node with k two-way edges is a sink in only 1 of k + 1 "
-            "realizations. That caps the vulnerability of hubs, however much passes through them."
-        )
-    return found
-
-
-def _why_no_overload(mesh: Mesh) -> str:
-    factor, connected = mesh.model.overload_factor, np.count_nonzero(mesh.connected)
-    if not np.isnan(mesh.capacity[mesh.connected]).any():
-        return "every load stayed within its node's capacity"
-    if connected <= factor:
-        return f"among {connected} nodes none can carry {factor:g} times the mean load"
-    if mesh.model.outlets == "open":
-        return f"open outlets store nothing, so no load reached {factor:g} times the mean"
-    return f"the load is spread too evenly for any to reach {factor:g} times the mean"

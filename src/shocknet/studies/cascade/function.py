@@ -7,15 +7,15 @@ from typing import Literal, Unpack
 
 from shocknet._checks import whole_number
 from shocknet.ensemble.execution import Execution, RunOptions
+from shocknet.ensemble.forecast import check_before_run
 from shocknet.ensemble.margin import Margin, planned_realizations
 from shocknet.network.network import Network
-from shocknet.results.provenance import record_run
 from shocknet.solvers.burgers.parameters import Model, Precision
+from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.cascade import forecast, notes, tables
 from shocknet.studies.cascade.job import make_job, realization_number
+from shocknet.studies.cascade.record import CascadeRun
 from shocknet.studies.cascade.result import Cascade
-
-__all__ = ["Cascade", "cascade"]
 
 STAGE = "cascade"
 
@@ -56,11 +56,12 @@ def cascade(
     if horizon is not None and isinstance(model, Model | None):
         model = replace(model or Model(), window=whole_number("horizon", horizon, 1, 10**12))
     job = make_job(network, model, seed, precision, capacity, tolerance, fail, failed_load)
-    if execution.scheduler is None:
-        left = max(realizations - execution.saved_realizations(job, STAGE), 1)
-        forecast.check_memory(job, left, workers)
-        if goal is None:  # how long a margin takes shows only on the way
-            forecast.check_time(job, left, workers)
+    left = execution.remaining(job, STAGE, realizations)
+    check_before_run(
+        execution,
+        memory=forecast.memory_needed(job, left, workers),
+        duration=None if goal else lambda: forecast.time_needed(job, left, workers),
+    )
     tally = execution.run(job, realizations, STAGE, margin=goal)
 
     replay = tables.bad_realization(job, tally) if replay is None else replay
@@ -79,14 +80,15 @@ def cascade(
         sizes=tables.size_table(tally),
         timeline=tables.timeline_table(job, tally),
         **tables.replayed(network, job, replay),
-        run=record_run(
+        run=record_mesh_run(
+            CascadeRun,
             "cascade",
             network,
             job.mesh,
             settings,
             warned=(goal.shortfall(tally) if goal else []) + notes.cascade_warnings(job, tally),
             notes=notes.cascade_notes(job),
-            margin=goal and {"wanted": goal.wanted, "widest": goal.widest(tally)},
+            margin=goal and goal.record(tally),
             summary=notes.headline(job, tally),
             diagnostics=notes.diagnostics(job, tally),
             seconds=round(time.perf_counter() - started, 3),

@@ -14,7 +14,7 @@ from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.solvers.streams import realization_key
-from shocknet.studies.assess.job import MeshJob, simulated_block_size
+from shocknet.studies.burgers.job import MeshJob, simulated_block_size
 from shocknet.studies.cascade.components import survivors
 from shocknet.studies.cascade.realization import History, follow
 from shocknet.studies.cascade.scenario import Scenario, check_scenario
@@ -98,7 +98,7 @@ def make_job(
     mesh, seed = build_mesh(network, model), whole_number("seed", seed, 0)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
     checked = check_scenario(network, mesh, *scenario)
-    return CascadeJob(mesh, network.fingerprint, seed, checked, precision)
+    return CascadeJob(mesh, network.shape_fingerprint, seed, checked, precision)
 
 
 def realization_number(given: int) -> int:

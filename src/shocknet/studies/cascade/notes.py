@@ -4,20 +4,23 @@ from typing import Any
 
 import numpy as np
 
+from shocknet.ensemble.statistics import Interval, IntervalRecord
 from shocknet.ensemble.tally import Tally
 from shocknet.solvers.burgers.parameters import Model
-from shocknet.studies.assess.tables import MASSES, engine_diagnostics, engine_warnings
+from shocknet.studies.burgers.diagnostics import burn_in, mass_budget, step_guard
+from shocknet.studies.burgers.notes import engine_warnings
 from shocknet.studies.cascade.job import TIMELINE_PARTS, CascadeJob
-from shocknet.studies.cascade.tables import Estimate, mean_of, share_of
+from shocknet.studies.cascade.record import Diagnostics, Summary
+from shocknet.studies.cascade.tables import mean_of, share_of
 
 
-def headline(job: CascadeJob, tally: Tally) -> dict[str, Any]:
+def headline(job: CascadeJob, tally: Tally) -> Summary:
     """At the horizon. A size counts the named nodes too, but `added_size` only the others."""
     connected, named = int(np.count_nonzero(job.mesh.connected)), len(job.scenario.named)
     counts, surviving = tally.sums["sizes"], tally.sums["surviving"]
     median, upper = np.searchsorted(counts.cumsum(), np.array([0.5, 0.95]) * tally.realizations)
 
-    def at_horizon(name: str) -> dict[str, float | None]:
+    def at_horizon(name: str) -> IntervalRecord:
         return _figure([values[-1] / connected for values in mean_of(name, tally, (0, connected))])
 
     def of_unnamed_failures(count: int) -> float | None:
@@ -47,13 +50,11 @@ def headline(job: CascadeJob, tally: Tally) -> dict[str, Any]:
     }
 
 
-def diagnostics(job: CascadeJob, tally: Tally) -> dict[str, Any]:
-    amplitude = job.mesh.model.amplitude
-    masses = {mass: float(tally.mean(mass)) * amplitude for mass in (*MASSES, "lost")}
-    imbalance = float(tally.maxima["imbalance"])
+def diagnostics(job: CascadeJob, tally: Tally) -> Diagnostics:
     return {
-        "mass_budget": {"per": "realization", **masses, "largest_imbalance": imbalance},
-        **engine_diagnostics(tally),
+        "mass_budget": mass_budget(tally, job.mesh.model.amplitude),
+        "burn_in": burn_in(tally),
+        "step_guard": step_guard(tally),
     }
 
 
@@ -100,6 +101,8 @@ def cascade_notes(job: CascadeJob) -> list[str]:
     return notes
 
 
-def _figure(estimate: Estimate | list[Any]) -> dict[str, float | None]:
-    values = (None if np.isnan(value) else float(value) for value in estimate)
-    return dict(zip(("value", "low", "high"), values, strict=True))
+def _figure(interval: Interval | list[Any]) -> IntervalRecord:
+    value, low, high = map(float, interval)
+    if np.isnan(low):
+        return {"value": value, "low": None, "high": None}
+    return {"value": value, "low": low, "high": high}

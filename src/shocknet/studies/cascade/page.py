@@ -1,7 +1,5 @@
 """The page of a cascade."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,7 +10,9 @@ from shocknet.report.network_map import map_data
 from shocknet.report.page import render_page
 from shocknet.report.player import player
 from shocknet.report.thinning import thin
+from shocknet.results.provenance import settings_of
 from shocknet.solvers.frames import Frames
+from shocknet.studies.cascade.record import CascadeRun
 from shocknet.studies.cascade.wording import answer, capacity_rule, likeliest
 
 TOP_NODES, MOST_EVENTS, MOST_BARS = 15, 500, 40
@@ -24,7 +24,7 @@ MAP_COLUMNS = [
 
 def cascade_page(
     network: Network,
-    run: dict[str, Any],
+    run: CascadeRun,
     command: str | None,
     *,
     nodes: pd.DataFrame,
@@ -39,10 +39,10 @@ def cascade_page(
     labelled = part.network.ids.get_indexer([*top.index, *run["fail"]])
     first = network.ids.get_indexer(events["node"][:1])
     of_failed = events.set_index("node").reindex(network.ids)
-    given = [name for name in run["settings"] if run[name] not in (None, [])]
+    given = [name for name, value in settings_of(run).items() if value not in (None, [])]
     return render_page(
         __package__,
-        run=run | {"settings": given, "fail": ", ".join(run["fail"])},
+        run={**run, "settings": given, "fail": ", ".join(run["fail"])},
         command=command,
         data={
             "map": drawn | {"note": f"{drawn['note']} {part.note}".strip()},
@@ -74,7 +74,7 @@ def cascade_page(
     )
 
 
-def probability_scale(nodes: pd.DataFrame, run: dict[str, Any]) -> ColourScale:
+def probability_scale(nodes: pd.DataFrame, run: CascadeRun) -> ColourScale:
     """Without the named nodes, which are sure to fail and would leave all others pale."""
     highest = likeliest(nodes, run, 1)["failure_probability"].to_numpy()
     return ColourScale.fit(highest, "Probability of failure", percent=True)

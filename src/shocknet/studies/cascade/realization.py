@@ -16,7 +16,7 @@ from shocknet.solvers.burgers.orientation import Orientation, orient
 from shocknet.solvers.burgers.outcome import MassBudget
 from shocknet.solvers.burgers.parameters import Precision
 from shocknet.solvers.frames import Frames
-from shocknet.studies.assess.job import predicted_halvings
+from shocknet.studies.burgers.job import predicted_halvings
 from shocknet.studies.cascade.scenario import Scenario
 
 MOST_SAMPLES = 10_000

@@ -9,11 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shocknet.report.network_map import draw_network
-from shocknet.report.notebook import notebook_summary
-from shocknet.results.base import Result
 from shocknet.results.exports import Exports
-from shocknet.results.provenance import repeat_command
 from shocknet.solvers.frames import Frames
+from shocknet.studies.burgers.result import BurgersResult
 from shocknet.studies.cascade.job import make_job, realization_number
 from shocknet.studies.cascade.page import (
     cascade_page,
@@ -21,6 +19,7 @@ from shocknet.studies.cascade.page import (
     size_chart,
     timeline_chart,
 )
+from shocknet.studies.cascade.record import CascadeRun
 from shocknet.studies.cascade.tables import replayed
 from shocknet.studies.cascade.wording import likeliest
 
@@ -31,12 +30,13 @@ LABELS = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cascade(Result, Exports):
+class Cascade(BurgersResult, Exports):
     """The result of `cascade`. Times are in intervals since the end of burn-in.
 
     Columns that end in _low and _high are the ends of a 95% interval.
     """
 
+    run: CascadeRun
     nodes: pd.DataFrame
     """By node id, sorted by rank. `failure_time` is the mean over the node's failures."""
     edges: pd.DataFrame
@@ -78,7 +78,7 @@ class Cascade(Result, Exports):
         page = cascade_page(
             self.network,
             self.run,
-            repeat_command(self.run),
+            self._command(),
             nodes=self.nodes,
             sizes=self.sizes,
             timeline=self.timeline,
@@ -96,4 +96,4 @@ class Cascade(Result, Exports):
     def _repr_html_(self) -> str:
         table = self.nodes.filter(regex="^(name|rank|failure_.*)$")
         shares = list(table.filter(like="probability"))
-        return notebook_summary(repr(self)[1:-1], table, self.notes, shares)
+        return self._notebook(table, shares)

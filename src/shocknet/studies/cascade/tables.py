@@ -1,37 +1,29 @@
 """From the tally of a cascade ensemble to its tables, in the user's units. Intervals are 95%."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
 
-from shocknet._arrays import Floats
-from shocknet.ensemble.statistics import wilson_interval
+from shocknet.ensemble.statistics import Interval, mean_estimate, wilson_interval
 from shocknet.ensemble.tally import Tally
 from shocknet.network.network import Network
 from shocknet.studies.cascade.job import CascadeJob
 from shocknet.studies.cascade.realization import History
 
-Estimate = tuple[Floats, Floats, Floats]
-"""A value, and the low and high ends of its interval."""
 
-
-def share_of(successes: NDArray[Any], tally: Tally) -> Estimate:
-    return successes / tally.realizations, *wilson_interval(successes, tally.realizations)
+def share_of(successes: NDArray[Any], tally: Tally) -> Interval:
+    return Interval(successes / tally.realizations, *wilson_interval(successes, tally.realizations))
 
 
 def mean_of(
     name: str, tally: Tally, limits: tuple[float, float], counts: ArrayLike | None = None
-) -> Estimate:
+) -> Interval:
     """With Student's interval, cut to what is possible. NaN where there are too few values."""
-    count = np.asarray(tally.realizations if counts is None else counts)
-    total, squares = tally.sums[name], tally.sums[f"{name}_squared"]
-    mean, freedom = total / np.where(count, count, np.nan), np.where(count > 1, count - 1, np.nan)
-    variance = np.maximum(squares - total * mean, 0) / freedom
-    spread = stdtrit(freedom, 0.975) * np.sqrt(variance / (freedom + 1))
-    return mean, np.clip(mean - spread, *limits), np.clip(mean + spread, *limits)
+    count = tally.realizations if counts is None else counts
+    mean, low, high = mean_estimate(tally.sums[name], tally.sums[f"{name}_squared"], count)
+    return Interval(mean, np.clip(low, *limits), np.clip(high, *limits))
 
 
 def node_table(network: Network, job: CascadeJob, tally: Tally) -> pd.DataFrame:
@@ -82,7 +74,12 @@ def timeline_table(job: CascadeJob, tally: Tally) -> pd.DataFrame:
     return pd.DataFrame({"time": job.times, **shares})
 
 
-def replayed(network: Network, job: CascadeJob, index: int) -> dict[str, Any]:
+class Replayed(TypedDict):
+    events: pd.DataFrame
+    recording: NDArray[np.uint8]
+
+
+def replayed(network: Network, job: CascadeJob, index: int) -> Replayed:
     """One realization as a result's `events` and `recording`."""
     history = job.history(index, record=True)
     assert history.frames is not None
@@ -115,9 +112,9 @@ def bad_realization(job: CascadeJob, tally: Tally) -> int:
     return int(-tally.maxima["minus_first_of_size"][size])
 
 
-def _columns(**estimates: Estimate) -> dict[str, Any]:
+def _columns(**intervals: Interval) -> dict[str, Any]:
     return {
-        name + suffix: values
-        for name, estimate in estimates.items()
-        for suffix, values in zip(("", "_low", "_high"), estimate, strict=True)
+        column: values
+        for name, interval in intervals.items()
+        for column, values in interval.columns(name).items()
     }

@@ -1,17 +1,17 @@
 """A cascade's result in plain words, for its page and for the terminal."""
 
-from typing import Any
-
 import pandas as pd
 
+from shocknet.ensemble.statistics import IntervalRecord
 from shocknet.network.network import Network
 from shocknet.report.network_map import node_label
 from shocknet.report.wording import counted, listed, number, percent
+from shocknet.studies.cascade.record import CascadeRun
 
 MOST_NAMES = 4
 
 
-def answer(network: Network, run: dict[str, Any]) -> list[str]:
+def answer(network: Network, run: CascadeRun) -> list[str]:
     """The answer in one sentence, and then the sentences that qualify it."""
     summary, horizon = run["summary"], counted(run["horizon"], "interval")
     size, added, named = summary["mean_size"], summary["added_size"], len(run["fail"])
@@ -34,7 +34,7 @@ def answer(network: Network, run: dict[str, Any]) -> list[str]:
         f"node fails in {percent(summary['any_failure']['value'])} of {realizations}, and the "
         f"largest cascade takes {counted(summary['largest_size'], 'node')}."
     )
-    if not named:
+    if added is None:
         return [f"Within {horizon}, {average}.", f"At least one {frequency}"]
     anyway = number(round(size["value"] - named - added["value"], 9) + 0)
     return [
@@ -44,7 +44,7 @@ def answer(network: Network, run: dict[str, Any]) -> list[str]:
     ]
 
 
-def capacity_rule(run: dict[str, Any]) -> str:
+def capacity_rule(run: CascadeRun) -> str:
     if run["tolerance"] is not None:
         return (
             f"A node's capacity is {number(100 * run['tolerance'])}% above its peak load in "
@@ -56,12 +56,12 @@ def capacity_rule(run: dict[str, Any]) -> str:
     return f"Every node's capacity is {capacity}."
 
 
-def likeliest(nodes: pd.DataFrame, run: dict[str, Any], count: int) -> pd.DataFrame:
+def likeliest(nodes: pd.DataFrame, run: CascadeRun, count: int) -> pd.DataFrame:
     """The top of the ranking, without the nodes that were named or never failed."""
     return nodes[(nodes["failure_probability"] > 0) & ~nodes.index.isin(run["fail"])].head(count)
 
 
-def _named(network: Network, run: dict[str, Any]) -> str:
+def _named(network: Network, run: CascadeRun) -> str:
     if len(run["fail"]) > MOST_NAMES:
         return counted(len(run["fail"]), "named node")
     # With the noun, since names are often numbers.
@@ -69,20 +69,20 @@ def _named(network: Network, run: dict[str, Any]) -> str:
     return f"node{'s' * (len(labels) > 1)} {listed(labels)}"
 
 
-def _interval(figure: dict[str, Any]) -> str:
+def _interval(figure: IntervalRecord) -> str:
     if figure["low"] is None:
         return ""
     return f" (95% interval {number(figure['low'])} to {number(figure['high'])})"
 
 
-def _effect(added: dict[str, Any]) -> str:
+def _effect(added: IntervalRecord) -> str:
     value, low, high = added["value"], added["low"], added["high"]
-    if not value or (low is not None and low < 0 < high):
+    if not value or (low is not None and high is not None and low < 0 < high):
         return (
             "has no clear effect: the other nodes' failures change by "
             f"{number(value)} on average{_interval(added)}"
         )
     if value < 0:
-        spared = {"low": high and -high, "high": low and -low}
+        spared: IntervalRecord = {"value": -value, "low": high and -high, "high": low and -low}
         return f"spares {number(-value)} of the other nodes on average{_interval(spared)}"
     return f"brings down {number(value)} of the other nodes on average{_interval(added)}"

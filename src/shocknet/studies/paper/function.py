@@ -1,92 +1,28 @@
 """The paper's studies, figures and claims."""
 
-import shlex
 import time
-from dataclasses import dataclass, replace
-from functools import cached_property
-from pathlib import Path
+from dataclasses import replace
 from typing import Unpack
-
-import pandas as pd
 
 from shocknet._checks import check_choice, whole_number
 from shocknet.ensemble.execution import Execution, RunOptions
+from shocknet.ensemble.forecast import Duration, check_before_run
 from shocknet.errors import InputError
-from shocknet.formats.export.spreadsheet import write_table
 from shocknet.formats.read import read
 from shocknet.network.columns import MODEL_COLUMNS
 from shocknet.network.network import Network
 from shocknet.predictors.flow.validity import can_estimate
-from shocknet.results.base import Result
-from shocknet.results.provenance import record_run, repeat_command
 from shocknet.solvers.burgers.mesh import build_mesh
-from shocknet.studies.assess.repeated import one_connection, state_time
 from shocknet.studies.assess.simulation import simulate
+from shocknet.studies.burgers.repeated import WHOLE_RUN, one_connection
+from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.paper import notes
-from shocknet.studies.paper.claims import claims_table, sweep_table
 from shocknet.studies.paper.job import expected_times, run_batches
-from shocknet.studies.paper.measurements import Measurements, gather
+from shocknet.studies.paper.measurements import gather
 from shocknet.studies.paper.plan import GRID, GRID_BATCHES, PAPER_MODEL, make_plan
+from shocknet.studies.paper.record import ReproductionRun
+from shocknet.studies.paper.result import Reproduction
 from shocknet.studies.paper.scales import DEFAULT_GRID, SCALES, ScaleName
-from shocknet.studies.paper.tables import FIGURES, TABLES, figure_tables
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Reproduction(Result):
-    """The result of `reproduce`. Its fields are measurements, and all else is made from them."""
-
-    steady_state: pd.DataFrame
-    """The `mean_load` of each node of the grid in one realization."""
-    batches: pd.DataFrame
-    """A row for each call of `assess`: its network, setting and realizations."""
-    load_counts: pd.DataFrame
-    """The `count` of mean loads from `low` up to `high` in each `batch`."""
-    overload_counts: pd.DataFrame
-    """How many `nodes` in each `group` of a model network had so many `overloads`."""
-    node_results: pd.DataFrame
-    """For the rank plots: a row for each node with an edge in each `batch`."""
-
-    other_files = (
-        "report.html",
-        *(f"{name}.csv" for name in ("claims", "sweep", *TABLES)),
-        *(f"{name}.png" for name in FIGURES),
-    )
-
-    @cached_property
-    def claims(self) -> pd.DataFrame:
-        """Each claim's rule, measured `value`, 95% interval from `low` to `high`, and `verdict`."""
-        return claims_table(self._measurements)
-
-    @cached_property
-    def sweep(self) -> pd.DataFrame:
-        """The claims again, at each `pulse_length` and `dissipation`."""
-        return sweep_table(self._measurements)
-
-    def write_other_files(self, folder: Path) -> None:
-        from shocknet.studies.paper.page import write_reproduction
-
-        tables = {
-            "claims": self.claims.reset_index(),
-            "sweep": self.sweep,
-            **figure_tables(self._measurements, self.network, self.steady_state),
-        }
-        for name, table in tables.items():
-            write_table(table, folder / f"{name}.csv")
-        write_reproduction(folder, self.network, self.run, tables, self._command())
-
-    @property
-    def _measurements(self) -> Measurements:
-        return Measurements(self.batches, self.load_counts, self.overload_counts, self.node_results)
-
-    def _command(self) -> str | None:
-        """This command takes its network with a flag, and no model."""
-        command = repeat_command(self.run | {"model": {}})
-        return command and shlex.join(
-            ["shocknet", "reproduce", "--grid", *shlex.split(command)[2:]]
-        )
-
-    def __repr__(self) -> str:
-        return f"<Reproduction on {self.network.name!r} at the {self.run['scale']} scale>"
 
 
 def reproduce(
@@ -110,7 +46,7 @@ def reproduce(
     if grid_realizations is not None:
         wanted = whole_number("grid_realizations", grid_realizations, GRID_BATCHES)
         counts = replace(counts, main=replace(counts.main, grid_realizations=wanted))
-    Execution(workers=workers, **options)  # refuses bad options before anything is said or done
+    execution = Execution(workers=workers, **options)
     grid, unused = _as_in_the_paper(default_grid() if grid is None else grid)
     mesh = build_mesh(grid, PAPER_MODEL)
 
@@ -120,7 +56,7 @@ def reproduce(
         noted.append("The flow estimate does not cover this grid, and is left out for it.")
     times = expected_times(plan, grid, workers)
     advice = "With a checkpoint, a run that is stopped can be resumed (--resume)."
-    state_time(sum(times.values()), advice, options)
+    check_before_run(execution, duration=lambda: Duration(sum(times.values()), advice, WHOLE_RUN))
     with one_connection(options) as shared:
         tables = gather(plan, run_batches(plan, times, grid, seed, workers, shared))
     settings = {"scale": scale, "grid_realizations": counts.main.grid_realizations, "seed": seed}
@@ -128,7 +64,8 @@ def reproduce(
         network=grid,
         steady_state=simulate(grid, PAPER_MODEL, seed=seed).mean_load.to_frame(),
         **tables,
-        run=record_run(
+        run=record_mesh_run(
+            ReproductionRun,
             "reproduce",
             grid,
             mesh,

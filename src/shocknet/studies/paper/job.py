@@ -7,9 +7,9 @@ import numpy as np
 from shocknet.ensemble.execution import Progress, RunOptions, substage
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.mesh import build_mesh
-from shocknet.studies.assess.forecast import expected_seconds
 from shocknet.studies.assess.function import assess
-from shocknet.studies.assess.repeated import without_repeated_warnings
+from shocknet.studies.burgers.forecast import expected_seconds
+from shocknet.studies.burgers.repeated import without_repeated_warnings
 from shocknet.studies.paper.measurements import Findings
 from shocknet.studies.paper.plan import Batch, Plan
 

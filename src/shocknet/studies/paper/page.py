@@ -2,7 +2,6 @@
 
 from base64 import b64encode
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,6 +11,7 @@ from shocknet.report.page import render_page
 from shocknet.report.positions import node_positions
 from shocknet.studies.paper import figures, maps, sweep_figures, verdicts
 from shocknet.studies.paper.plan import TITLES
+from shocknet.studies.paper.record import ReproductionRun
 
 DOTS_PER_INCH = 120
 
@@ -19,7 +19,7 @@ DOTS_PER_INCH = 120
 def write_reproduction(
     folder: Path,
     grid: Network,
-    run: dict[str, Any],
+    run: ReproductionRun,
     tables: dict[str, pd.DataFrame],
     command: str | None,
 ) -> None:

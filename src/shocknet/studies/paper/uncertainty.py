@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
+
+from shocknet.ensemble.statistics import student_factor
 
 Sums = NDArray[Any]
 
@@ -40,7 +41,7 @@ def jackknife_each(statistics: Callable[[Sums], Sequence[float]], parts: Sums) -
     margins = np.full(len(values), np.nan)
     if count > 1:
         without = np.array([statistics(total - part) for part in parts], dtype=float)
-        margins = stdtrit(count - 1, 0.975) * math.sqrt(count - 1) * without.std(axis=0)
+        margins = student_factor(count) * math.sqrt(count - 1) * without.std(axis=0)
     return [
         Measured(float(value), float(value - margin), float(value + margin))
         for value, margin in zip(values, margins, strict=True)

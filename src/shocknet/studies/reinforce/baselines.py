@@ -9,8 +9,7 @@ from shocknet.ensemble.execution import Execution
 from shocknet.network.network import Network
 from shocknet.predictors.centrality import betweenness
 from shocknet.solvers.streams import seed_key
-from shocknet.studies.assess.job import BasinJob
-from shocknet.studies.assess.tables import mean_basin_size
+from shocknet.studies.burgers.job import BasinJob, mean_basin_size
 from shocknet.studies.reinforce.actions import ACTIONS, REMOVE_EDGE
 from shocknet.studies.reinforce.estimates import SEARCH_FAMILY
 from shocknet.studies.reinforce.problem import ROUNDING, Plan, Problem

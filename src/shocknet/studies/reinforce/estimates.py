@@ -12,7 +12,8 @@ from shocknet.ensemble.tally import Tally
 from shocknet.predictors.flow.estimate import estimate, steady_flow
 from shocknet.solvers.burgers.orientation import orient, orient_edges
 from shocknet.solvers.streams import realization_key, seed_key
-from shocknet.studies.assess.job import estimated_block_size
+from shocknet.studies.burgers.job import estimated_block_size
+from shocknet.studies.burgers.old_values import old_model_values
 from shocknet.studies.reinforce import aims
 from shocknet.studies.reinforce.problem import Plan, Problem, Variant, digest
 from shocknet.studies.reinforce.sensitivity import add_gains, rules_for, soft_overload
@@ -33,6 +34,10 @@ class SearchJob:
     @property
     def block_size(self) -> int:
         return estimated_block_size(self.problem.mesh)
+
+    @property
+    def old_values(self) -> dict[str, Any]:
+        return old_model_values()
 
     @property
     def key(self) -> np.uint64:

@@ -3,8 +3,6 @@
 import os
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -12,21 +10,21 @@ import pandas as pd
 
 from shocknet._checks import check_choice, number, whole_number
 from shocknet.ensemble.execution import Execution, RunOptions
+from shocknet.ensemble.forecast import Duration, check_before_run
 from shocknet.errors import InputError
-from shocknet.formats.export.spreadsheet import write_network
 from shocknet.network.network import Network
-from shocknet.results.base import Result
-from shocknet.results.exports import Exports
-from shocknet.results.provenance import record_run, repeat_command
 from shocknet.solvers.burgers.mesh import Mesh, build_mesh
 from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
-from shocknet.studies.assess import forecast
+from shocknet.studies.burgers import forecast
+from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.reinforce import baselines, tables, verdict
 from shocknet.studies.reinforce.actions import ACTIONS, CAPACITY, Action
 from shocknet.studies.reinforce.candidate_table import read_candidates
 from shocknet.studies.reinforce.candidates import every_candidate, named, possible, with_costs
 from shocknet.studies.reinforce.problem import ROUNDING, Problem
+from shocknet.studies.reinforce.record import ReinforcementRun
+from shocknet.studies.reinforce.result import Reinforcement
 from shocknet.studies.reinforce.search import Search, default_realizations
 from shocknet.studies.reinforce.verification import (
     SIMULATIONS_PER_REALIZATION,
@@ -34,48 +32,6 @@ from shocknet.studies.reinforce.verification import (
     VerificationJob,
     choose_aim,
 )
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Reinforcement(Result, Exports):
-    """The result of `reinforce`. A gain is a fall in what `run["aim"]` names."""
-
-    plan: pd.DataFrame
-    """By step, with the gain of all the steps so far. Empty if nothing helps."""
-    comparison: pd.DataFrame
-    """The plan and the four baselines, as simulated."""
-    nodes: pd.DataFrame
-    """By node id: before and after, with the nodes made worse first."""
-    candidates: pd.DataFrame
-    """All that the search could choose from."""
-    changed: Network
-    """The network with the plan carried out."""
-
-    csv_tables = ("plan", "comparison", "nodes")
-    other_files = ("report.html", "network/edges.csv", "network/nodes.csv")
-
-    @property
-    def recommended(self) -> bool:
-        """Whether simulation confirmed that the plan helps."""
-        return bool(self.run["verdict"] == "helps")
-
-    def write_other_files(self, folder: Path) -> None:
-        from shocknet.studies.reinforce.page import reinforce_page
-
-        write_network(self.changed, folder / "network")
-        command = None if self.run["candidates_in_python"] else repeat_command(self.run)
-        page = reinforce_page(
-            self.network, self.changed, self.plan, self.comparison, self.nodes, self.run, command
-        )
-        (folder / "report.html").write_text(page, encoding="utf-8")
-
-    def __repr__(self) -> str:
-        return f"<Reinforcement of {self.network.name!r}: {self.run['summary']}>"
-
-    def _repr_html_(self) -> str:
-        from shocknet.report.notebook import notebook_summary
-
-        return notebook_summary(repr(self)[1:-1], self.comparison, self.notes)
 
 
 def reinforce(
@@ -126,10 +82,15 @@ def reinforce(
     execution = Execution(workers=workers, **options)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
     rows, notes = _candidates(network, mesh, actions, candidates, posed["budget"])
-    if execution.scheduler is None:
-        _check_effort(mesh, realizations, precision, workers, simulates_plans=actions != [CAPACITY])
+    check_before_run(
+        execution,
+        memory=forecast.memory_needed(mesh, realizations, "simulate", precision, workers),
+        duration=lambda: _time_needed(mesh, realizations, precision, workers, actions),
+    )
 
-    aim, seen = choose_aim(PilotJob(mesh, network.fingerprint, posed["seed"], precision), execution)
+    aim, seen = choose_aim(
+        PilotJob(mesh, network.shape_fingerprint, posed["seed"], precision), execution
+    )
     if aim == "highest_loads":
         rows = rows[rows["action"] != CAPACITY].reset_index(drop=True)
     problem = Problem.pose(network, mesh, rows, **posed)
@@ -163,7 +124,8 @@ def reinforce(
         nodes=nodes,
         candidates=named(rows, network),
         changed=problem.changed_network(network, plan, tables.mean_thresholds(job, tally)),
-        run=record_run(
+        run=record_mesh_run(
+            ReinforcementRun,
             "reinforce",
             network,
             mesh,
@@ -208,10 +170,10 @@ def _candidates(
     return rows, notes + left_out
 
 
-def _check_effort(
-    mesh: Mesh, realizations: int, precision: Precision, workers: int | None, simulates_plans: bool
-) -> None:
-    forecast.check_memory(mesh, realizations, "simulate", precision, workers)
+def _time_needed(
+    mesh: Mesh, realizations: int, precision: Precision, workers: int | None, actions: list[int]
+) -> Duration:
     seconds = forecast.expected_seconds(mesh, realizations, "simulate", precision, workers)
-    seconds *= SIMULATIONS_PER_REALIZATION if simulates_plans else 1
-    forecast.warn_if_long("Verifying the plan", seconds)
+    # A capacity changes no load, so then one simulation serves for every plan.
+    seconds *= 1 if actions == [CAPACITY] else SIMULATIONS_PER_REALIZATION
+    return Duration(seconds, opening="Verifying the plan will take")

@@ -14,6 +14,7 @@ from shocknet.report.network_map import map_data
 from shocknet.report.page import render_page
 from shocknet.report.thinning import thin
 from shocknet.studies.reinforce import wording as tables
+from shocknet.studies.reinforce.record import ReinforcementRun
 
 FIGURE_SIZE = (5.6, 3.1)
 MOST_NODES_LISTED = 50
@@ -25,7 +26,7 @@ def reinforce_page(
     plan: pd.DataFrame,
     comparison: pd.DataFrame,
     nodes: pd.DataFrame,
-    run: dict[str, Any],
+    run: ReinforcementRun,
     command: str | None,
 ) -> str:
     overloads = run["aim"] == "overloads"
@@ -53,7 +54,11 @@ def reinforce_page(
 
 
 def _map_data(
-    network: Network, changed: Network, plan: pd.DataFrame, nodes: pd.DataFrame, run: dict[str, Any]
+    network: Network,
+    changed: Network,
+    plan: pd.DataFrame,
+    nodes: pd.DataFrame,
+    run: ReinforcementRun,
 ) -> dict[str, Any]:
     overloads = run["aim"] == "overloads"
     column = "vulnerability" if overloads else "load"

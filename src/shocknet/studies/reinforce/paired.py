@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from shocknet._arrays import Flags, Floats, Integers
+from shocknet.ensemble.statistics import student_interval
 
 FALSE_DISCOVERY_RATE = 0.05
 FEWEST_DISCORDANT = 5
@@ -21,8 +22,7 @@ def interval(
     name: str, mean: Floats, variance_of_mean: Floats, count: Integers | int
 ) -> dict[str, Floats]:
     """The columns NAME, NAME_low and NAME_high: Student's 95% interval."""
-    reach = stats.t.ppf(0.975, count - 1) * np.sqrt(np.maximum(variance_of_mean, 0))
-    return {name: mean, f"{name}_low": mean - reach, f"{name}_high": mean + reach}
+    return student_interval(mean, variance_of_mean, count).columns(name)
 
 
 def gain_by_step(

@@ -67,7 +67,7 @@ class Problem:
         # Only the lengths matter here, and a node need not have a potential.
         with_all = replace(with_all, nodes=network.nodes[[]])
         cells = build_mesh(with_all, replace(mesh.model, jitter=0)).cells[network.edge_count :]
-        return cls(mesh, network.fingerprint, **settings, **columns, cells=cells)
+        return cls(mesh, network.shape_fingerprint, **settings, **columns, cells=cells)
 
     @cached_property
     def identity(self) -> dict[str, Any]:

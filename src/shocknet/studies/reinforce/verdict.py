@@ -8,7 +8,7 @@ from shocknet.ensemble.tally import Tally
 from shocknet.errors import InputError
 from shocknet.predictors.flow.validity import check_range
 from shocknet.solvers.burgers.mesh import Mesh
-from shocknet.studies.assess.tables import burn_in_warnings
+from shocknet.studies.burgers.notes import burn_in_warnings
 from shocknet.studies.reinforce.aims import Aim
 from shocknet.studies.reinforce.problem import Plan, Problem
 from shocknet.studies.reinforce.verification import PILOTS

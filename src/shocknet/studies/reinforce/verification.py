@@ -14,7 +14,8 @@ from shocknet.solvers.burgers.engine.realization import Realization, realize
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.parameters import Precision
 from shocknet.solvers.streams import realization_key, seed_key
-from shocknet.studies.assess.job import MeshJob, predicted_halvings, simulated_block_size
+from shocknet.studies.burgers.job import MeshJob, predicted_halvings, simulated_block_size
+from shocknet.studies.burgers.old_values import old_model_values
 from shocknet.studies.reinforce import aims
 from shocknet.studies.reinforce.baselines import random_plan
 from shocknet.studies.reinforce.estimates import SEARCH_FAMILY
@@ -83,6 +84,10 @@ class VerificationJob:
     def identity(self) -> dict[str, Any]:
         plans = digest(self.aim, self.plan, self.shares, self.ranked)
         return self.problem.identity | {"precision": self.precision, "plan": plans}
+
+    @property
+    def old_values(self) -> dict[str, Any]:
+        return old_model_values()
 
     @property
     def steps(self) -> list[int]:

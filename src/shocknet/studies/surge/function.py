@@ -15,19 +15,18 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.waveform import Waveforms, read_waveforms
 from shocknet.network.ids import id_text
 from shocknet.network.network import Network
-from shocknet.results.provenance import record_run
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import Model
+from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.surge import notes, tables
 from shocknet.studies.surge.passage import follow
 from shocknet.studies.surge.pilot import piloted_plan
 from shocknet.studies.surge.plan import usual_duration
 from shocknet.studies.surge.reach import find_routes
+from shocknet.studies.surge.record import SurgeRun
 from shocknet.studies.surge.result import Surge
 from shocknet.studies.surge.settings import SECONDS_IN, Settings, TimeUnit
 from shocknet.studies.surge.sources import Source, per_source, square_pulses
-
-__all__ = ["Surge", "surge"]
 
 Numbers = float | Sequence[float]
 
@@ -118,7 +117,8 @@ def surge(
         series=tables.series_table(network, plan, passage, gauged),
         sources=tables.source_table(plan),
         recording=tables.recording(plan, passage).pack(),
-        run=record_run(
+        run=record_mesh_run(
+            SurgeRun,
             "surge",
             network,
             replace(plan.mesh, model=replace(plan.mesh.model, amplitude=plan.unit)),

@@ -1,18 +1,17 @@
 """A surge's own mesh: only what it can reach, and fine enough to keep its travel times."""
 
 import math
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from shocknet._arrays import Floats, Integers
-from shocknet._memory import require_memory
-from shocknet.errors import InputError, ShocknetWarning
+from shocknet.ensemble.execution import Execution
+from shocknet.ensemble.forecast import Duration, Memory, check_before_run
+from shocknet.errors import InputError
 from shocknet.solvers.burgers.engine.layout import PASS_STEPS
 from shocknet.solvers.burgers.mesh import FEWEST_CELLS, Clipping, Mesh
 from shocknet.solvers.vectors import LANES
-from shocknet.studies.assess.forecast import in_words
 from shocknet.studies.surge.reach import Routes
 
 COURANT, HOLD_STEPS = 0.5, 2
@@ -25,7 +24,7 @@ CELLS_IN_REACH, CELLS_IN_PULSE, CELLS_IN_EDGE = 1000, 50, 25
 """The fewest, where they are affordable. The edge is the median one."""
 CELLS_A_NODE = 20
 """What a node and its gauge cost."""
-AFFORDABLE, LONG, ENDLESS = 1e11, 2.5e12, 7e14
+AFFORDABLE, ENDLESS = 1e11, 7e14
 """In cell steps."""
 CELL_STEPS_A_SECOND = 8e9
 
@@ -96,10 +95,11 @@ def check_cost(routes: Routes, cell_length: float, travel: float) -> None:
     )
     if work > ENDLESS:
         raise InputError(f"This surge would take more than a day to follow. {remedy}")
-    require_memory(32 * _stored_cells(routes, cell_length), "This mesh", "Raise cell_length.")
-    if work > LONG:
-        message = f"This surge may take {in_words(work / CELL_STEPS_A_SECOND)}. {remedy}"
-        warnings.warn(message, ShocknetWarning, stacklevel=5)
+    check_before_run(
+        Execution(),
+        memory=Memory(32 * _stored_cells(routes, cell_length), "This mesh", "Raise cell_length."),
+        duration=lambda: Duration(work / CELL_STEPS_A_SECOND, remedy, "This surge may take"),
+    )
 
 
 def reachable_mesh(whole: Mesh, routes: Routes, cell_length: float) -> Mesh:

@@ -1,7 +1,5 @@
 """What a user must know about a finished surge: its warnings and its notes."""
 
-from typing import Any
-
 import numpy as np
 
 from shocknet._arrays import Flags
@@ -9,13 +7,14 @@ from shocknet.network.network import Network
 from shocknet.studies.surge.mesh import CELLS_IN_PULSE, DISTANCE_ERROR
 from shocknet.studies.surge.passage import Passage
 from shocknet.studies.surge.plan import Plan
+from shocknet.studies.surge.record import Diagnostics
 
 TOLERATED = 5
 """A mesh that misses its aims by less than this factor gets a note, and not a warning."""
 
 
 def surge_warnings(
-    network: Network, plan: Plan, passage: Passage, diagnostics: dict[str, Any]
+    network: Network, plan: Plan, passage: Passage, diagnostics: Diagnostics
 ) -> list[str]:
     def named(flags: Flags) -> str:
         ids = network.ids[plan.routes.nodes[flags]]
@@ -47,7 +46,7 @@ def surge_warnings(
 
 
 def surge_notes(
-    network: Network, plan: Plan, passage: Passage, diagnostics: dict[str, Any]
+    network: Network, plan: Plan, passage: Passage, diagnostics: Diagnostics
 ) -> list[str]:
     routes, settings = plan.routes, plan.settings
     notes = [] if _mesh_remarks(diagnostics, TOLERATED) else _mesh_remarks(diagnostics, 1)
@@ -90,7 +89,7 @@ def surge_notes(
     return notes
 
 
-def _mesh_remarks(diagnostics: dict[str, Any], factor: float) -> list[str]:
+def _mesh_remarks(diagnostics: Diagnostics, factor: float) -> list[str]:
     error, pulse = diagnostics["distance_error"], diagnostics["pulse_cells"]
     remarks = []
     if error > factor * DISTANCE_ERROR:

@@ -15,7 +15,9 @@ from shocknet.report.colours import SERIES
 from shocknet.report.network_map import node_label
 from shocknet.report.page import render_page
 from shocknet.report.player import player
+from shocknet.results.provenance import settings_of
 from shocknet.solvers.frames import Frames
+from shocknet.studies.surge.record import SurgeRun
 
 MOST_WATCHED, MOST_CURVES, CURVE_POINTS = 20, 8, 1500
 FADED = 0.15
@@ -27,7 +29,7 @@ class SurgeView:
     """The parts of a surge's result, as its page and its figures need them."""
 
     network: Network
-    run: dict[str, Any]
+    run: SurgeRun
     nodes: pd.DataFrame
     series: pd.DataFrame
     frames: Frames
@@ -129,11 +131,13 @@ def surge_page(view: SurgeView, command: str | None) -> str:
     )
 
 
-def _as_listed(run: dict[str, Any]) -> dict[str, Any]:
+def _as_listed(run: SurgeRun) -> dict[str, Any]:
     """For the list of parameters: those that bear on this surge, and lists as text."""
-    settings = [name for name in run["settings"] if run[name] not in (None, [])]
-    lists = {name: ", ".join(map(str, run[name])) for name in settings if type(run[name]) is list}
-    return run | lists | {"settings": settings, "model": {"courant": run["model"]["courant"]}}
+    given = {name: value for name, value in settings_of(run).items() if value not in (None, [])}
+    lists = {
+        name: ", ".join(map(str, value)) for name, value in given.items() if type(value) is list
+    }
+    return {**run, **lists, "settings": list(given), "model": {"courant": run["model"]["courant"]}}
 
 
 def _outline(values: Floats, most: int) -> Integers:

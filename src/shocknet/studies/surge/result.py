@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from shocknet._checks import number
 from shocknet._files import user_path
 from shocknet.errors import InputError
-from shocknet.results.base import Result
 from shocknet.results.exports import Exports
-from shocknet.results.provenance import repeat_command
 from shocknet.solvers.frames import Frames
+from shocknet.studies.burgers.result import BurgersResult
+from shocknet.studies.surge.record import SurgeRun
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,9 +26,10 @@ PAGE, GIF = "report.html", "surge.gif"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Surge(Result, Exports):
+class Surge(BurgersResult, Exports):
     """The result of `surge`. Heights are in the units of the sources, and times in `time_unit`."""
 
+    run: SurgeRun
     nodes: pd.DataFrame
     """By node id, in the order of arrival: arrival_time, peak, peak_time, time_above_capacity,
     capacity and the distance from the sources. A time that never came is NaN."""
@@ -43,6 +44,7 @@ class Surge(Result, Exports):
 
     csv_tables = ("nodes", "edges", "series", "sources")
     other_files = (PAGE, GIF)
+    _has_model_flags = False
 
     def save(self, folder: str | Path, *, overwrite: bool = False, gif: bool = False) -> None:
         """Write the tables, the page and, with `gif`, the animation into a folder."""
@@ -92,10 +94,8 @@ class Surge(Result, Exports):
         )
 
     def _repr_html_(self) -> str:
-        from shocknet.report.notebook import notebook_summary
-
         table = self.nodes.drop(columns=["x", "y"], errors="ignore")
-        return notebook_summary(repr(self)[1:-1], table, self.notes)
+        return self._notebook(table)
 
     @cached_property
     def _view(self) -> "SurgeView":
@@ -104,9 +104,7 @@ class Surge(Result, Exports):
         frames = Frames.unpack(self.recording)
         return SurgeView(self.network, self.run, self.nodes, self.series, frames)
 
-    def _command(self) -> str | None:
-        # The surge's own settings decide its model.
-        run: dict[str, Any] = self.run | {"model": {}}
-        if run["amplitude"] is None and run["waveform"] is None:
-            run |= {"waveform": "sources.csv", "start": None}
-        return repeat_command(run)
+    def _command(self, **flags: object) -> str | None:
+        if self.run["amplitude"] is None and self.run["waveform"] is None:
+            flags |= {"waveform": "sources.csv", "start": None}
+        return super()._command(**flags)

@@ -1,7 +1,6 @@
 """A finished surge as tables, in the user's units."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from shocknet.solvers.frames import Frames
 from shocknet.studies.surge.mesh import distance_errors
 from shocknet.studies.surge.passage import Passage
 from shocknet.studies.surge.plan import Plan, shortest_pulse
+from shocknet.studies.surge.record import Diagnostics
 
 
 def node_table(network: Network, plan: Plan, passage: Passage, capacity: Floats) -> pd.DataFrame:
@@ -98,7 +98,7 @@ def recording(plan: Plan, passage: Passage) -> Frames:
     )
 
 
-def diagnostics(plan: Plan, passage: Passage) -> dict[str, Any]:
+def diagnostics(plan: Plan, passage: Passage) -> Diagnostics:
     masses = {name: mass * _mass_unit(plan) for name, mass in vars(passage.budget).items()}
     del masses["lost"]
     errors = distance_errors(plan.routes, plan.cell_length)
@@ -112,7 +112,7 @@ def diagnostics(plan: Plan, passage: Passage) -> dict[str, Any]:
         "reachable_nodes": len(plan.routes.nodes),
         "reached_nodes": int((passage.readings.arrival_tick != NEVER).sum()),
         "distance_error": errors.max(),
-        "median_distance_error": np.median(errors),
+        "median_distance_error": float(np.median(errors)),
         "pulse_cells": pulse / plan.cell_length,
         "mass_budget": masses | {"imbalance": passage.budget.imbalance},
     }

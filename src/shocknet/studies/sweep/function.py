@@ -2,62 +2,25 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Unpack
 
-import pandas as pd
-
 from shocknet._checks import check_choice, whole_number
-from shocknet.ensemble.execution import RunOptions, substage
+from shocknet.ensemble.execution import Execution, RunOptions, substage
+from shocknet.ensemble.forecast import Duration, check_before_run
 from shocknet.errors import InputError
 from shocknet.network.network import Network
 from shocknet.predictors.flow.validity import check_range
-from shocknet.results.base import Result
-from shocknet.results.exports import Exports
-from shocknet.results.provenance import record_run, repeat_command
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import METHODS, Method, Model
 from shocknet.solvers.burgers.steady import plan_burn_in
-from shocknet.studies.assess.forecast import expected_seconds
 from shocknet.studies.assess.function import assess
-from shocknet.studies.assess.repeated import one_connection, state_time, without_repeated_warnings
+from shocknet.studies.burgers.forecast import expected_seconds
+from shocknet.studies.burgers.repeated import WHOLE_RUN, one_connection, without_repeated_warnings
+from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.sweep import tables as study
+from shocknet.studies.sweep.record import SweepRun
+from shocknet.studies.sweep.result import Sweep
 from shocknet.studies.sweep.setting import Setting
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Result, Exports):
-    """The result of `sweep`. The reference is the setting of the model that was given."""
-
-    nodes: pd.DataFrame
-    """By node id: the reference's rank and vulnerability, and their ranges over the settings."""
-    settings: pd.DataFrame
-    """A row for each setting, with how well its ranking agrees with the reference's."""
-    rankings: pd.DataFrame
-    """A row for each setting and node."""
-
-    csv_tables = ("nodes", "settings", "rankings")
-    other_files = ("report.html",)
-
-    def write_other_files(self, folder: Path) -> None:
-        from shocknet.studies.sweep.page import write_sweep
-
-        write_sweep(
-            folder, self.network, self.run, self.nodes, self.settings, repeat_command(self.run)
-        )
-
-    def _repr_html_(self) -> str:
-        from shocknet.report.notebook import notebook_summary
-
-        shares = ["vulnerability", "least_vulnerability", "most_vulnerability"]
-        return notebook_summary(repr(self)[1:-1], self.nodes, self.notes, shares=shares)
-
-    def __repr__(self) -> str:
-        return (
-            f"<Sweep of {self.network.name!r}: {len(self.settings)} settings, least Spearman "
-            f"correlation {self.settings['spearman'].min():.2f}>"
-        )
 
 
 def sweep(
@@ -87,7 +50,9 @@ def sweep(
         _checked_seconds(network, setting, its_model, realizations, method, workers)
         for setting, its_model in models.items()
     )
-    state_time(seconds, "Long pulses and low dissipation cost the most.", options)
+    advice = "Long pulses and low dissipation cost the most."
+    execution = Execution(workers=workers, **options)
+    check_before_run(execution, duration=lambda: Duration(seconds, advice, WHOLE_RUN))
 
     rankings, runs = {}, {}
     with one_connection(options) as shared, without_repeated_warnings():
@@ -98,7 +63,8 @@ def sweep(
 
     reference = runs[Setting.of(mesh.model)]
     settings = {name: reference[name] for name in ("method", "realizations", "seed")}
-    run = record_run(
+    run = record_mesh_run(
+        SweepRun,
         "sweep",
         network,
         mesh,

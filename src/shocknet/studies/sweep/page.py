@@ -1,7 +1,6 @@
 """The page of a sweep."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -9,6 +8,7 @@ from shocknet.network.network import Network
 from shocknet.report.page import render_page
 from shocknet.studies.paper import sweep_figures
 from shocknet.studies.sweep import wording
+from shocknet.studies.sweep.record import SweepRun
 from shocknet.studies.sweep.tables import finding
 
 TOP_NODES = 25
@@ -17,7 +17,7 @@ TOP_NODES = 25
 def write_sweep(
     folder: Path,
     network: Network,
-    run: dict[str, Any],
+    run: SweepRun,
     nodes: pd.DataFrame,
     settings: pd.DataFrame,
     command: str | None,

@@ -1,29 +1,23 @@
-"""The time and memory that an ensemble will take, said before it starts.
+"""The time and memory that an ensemble on a mesh will take.
 
 The rates are from `benchmarks/scale.py`. They decide only what is said, never a result.
 """
 
-import warnings
-
 import numpy as np
 
-from shocknet._memory import require_memory
 from shocknet.ensemble.execution import Execution
-from shocknet.errors import ShocknetWarning
+from shocknet.ensemble.forecast import FEWER_REALIZATIONS, LONG_SECONDS, Duration, Memory, in_words
 from shocknet.predictors.flow.estimate import trial
 from shocknet.predictors.flow.terrain import expected_burn_in
 from shocknet.predictors.flow.validity import can_estimate
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.parameters import Method, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
-from shocknet.studies.assess.job import (
+from shocknet.studies.burgers.job import (
     estimated_block_size,
     predicted_halvings,
     simulated_block_size,
 )
-
-LONG_SECONDS = 300
-FEWER_REALIZATIONS = "Fewer realizations would shorten it."
 
 # One core's rates. The engine's falls as its state outgrows each cache.
 CELLS, CELL_STEPS_PER_SECOND = (3e4, 3e5, 3e6, 3e7), (14e9, 12e9, 4e9, 2e9)
@@ -34,44 +28,36 @@ RESULT_BYTES = (250, 60)
 WORKER_BYTES = {"simulate": (300, 70), "estimate": (330, 80)}
 
 
-def check_time(
+def memory_needed(
     mesh: Mesh, realizations: int, method: Method, precision: Precision, workers: int | None
-) -> None:
-    """Warn of an assessment that will take long, and name the quicker way."""
-    seconds = expected_seconds(mesh, realizations, method, precision, workers)
-    if seconds < LONG_SECONDS:
-        return
-    advice = FEWER_REALIZATIONS
-    if method == "simulate" and can_estimate(mesh):
-        estimating = expected_seconds(mesh, realizations, "estimate", precision, workers)
-        advice = f"The flow estimate (--method estimate) would take {in_words(estimating)}."
-    elif method == "simulate":
-        advice = f"--method estimate does not cover this model. {advice}"
-    warn_if_long("This run", seconds, advice)
-
-
-def warn_if_long(what: str, seconds: float, advice: str = FEWER_REALIZATIONS) -> None:
-    """For a public function's helper to call, so that the warning names the user's line."""
-    if seconds >= LONG_SECONDS:
-        message = f"{what} will take {in_words(seconds)}. {advice}"
-        warnings.warn(message, ShocknetWarning, stacklevel=4)
-
-
-def check_memory(
-    mesh: Mesh, realizations: int, method: Method, precision: Precision, workers: int | None
-) -> None:
-    """Raise InputError if the run cannot fit."""
+) -> Memory:
+    """With the remedies that would help this run."""
     threads = _busy_threads(mesh, realizations, method, workers)
     remedies = ["fewer --workers"] * (threads > 1)
     if method == "simulate":
         remedies += ["--precision float32"] * (precision == "float64")
         remedies += ["a shorter --window"] * (_sample_bytes(mesh) > int(mesh.cells.sum()))
         remedies += ["a larger --cell-length", "--method estimate"]
-    require_memory(
+    return Memory(
         expected_bytes(mesh, realizations, method, precision, workers),
         f"To {method} {mesh.node_count:,} nodes on {threads} worker{'s' * (threads > 1)}",
         f"Use {', '.join(remedies)}{', or ' * bool(remedies)}a machine with more memory.",
     )
+
+
+def time_needed(
+    mesh: Mesh, realizations: int, method: Method, precision: Precision, workers: int | None
+) -> Duration:
+    """With the quicker way, if a simulation will take long."""
+    seconds = expected_seconds(mesh, realizations, method, precision, workers)
+    if seconds < LONG_SECONDS or method == "estimate":
+        return Duration(seconds)
+    if not can_estimate(mesh):
+        advice = f"--method estimate does not cover this model. {FEWER_REALIZATIONS}"
+    else:
+        estimating = expected_seconds(mesh, realizations, "estimate", precision, workers)
+        advice = f"The flow estimate (--method estimate) would take {in_words(estimating)}."
+    return Duration(seconds, advice)
 
 
 def expected_seconds(
@@ -92,8 +78,7 @@ def expected_seconds(
         steps *= 2 ** predicted_halvings(mesh, np.uint64(0))
         cells = (int(mesh.cells.sum()) + mesh.node_count) * (2 if precision == "float64" else 1)
         each = steps * cells / float(np.interp(np.log(cells), np.log(CELLS), CELL_STEPS_PER_SECOND))
-    threads = min(_busy_threads(mesh, realizations, method, workers), Execution().threads)
-    return each * realizations / threads
+    return Execution(workers=workers).wall_seconds(each, _block_size(mesh, method), realizations)
 
 
 def expected_bytes(
@@ -112,17 +97,12 @@ def expected_bytes(
     return int(np.dot(counts, RESULT_BYTES)) + each * threads
 
 
-def in_words(seconds: float) -> str:
-    """Such as "about 3 hours"."""
-    for unit, length in (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 1.5 * length:
-            return f"about {seconds / length:,.0f} {unit}"
-    return "about a minute" if seconds >= 30 else "seconds"
-
-
 def _busy_threads(mesh: Mesh, realizations: int, method: Method, workers: int | None) -> int:
-    size = simulated_block_size(mesh) if method == "simulate" else estimated_block_size(mesh)
-    return min(Execution(workers=workers).threads, -(-realizations // size))
+    return Execution(workers=workers).busy_threads(_block_size(mesh, method), realizations)
+
+
+def _block_size(mesh: Mesh, method: Method) -> int:
+    return simulated_block_size(mesh) if method == "simulate" else estimated_block_size(mesh)
 
 
 def _sample_bytes(mesh: Mesh) -> int:

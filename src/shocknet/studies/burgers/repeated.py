@@ -8,13 +8,9 @@ from shocknet.ensemble.checkpoint_folder import SUFFIX
 from shocknet.ensemble.cluster import connected
 from shocknet.ensemble.execution import RunOptions
 from shocknet.errors import ShocknetWarning
-from shocknet.studies.assess.forecast import warn_if_long
 
-
-def state_time(seconds: float, advice: str, options: RunOptions) -> None:
-    """Warn of a long run before it starts. A cluster's speed is not known."""
-    if options.get("scheduler") is None:
-        warn_if_long("From start to end this", seconds, advice)
+WHOLE_RUN = "From start to end this will take"
+"""Opens the warning of a long run."""
 
 
 @contextmanager

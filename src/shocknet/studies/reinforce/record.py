@@ -1,0 +1,23 @@
+"""What `reinforce` adds to run.json."""
+
+from shocknet.results.provenance import RunRecord
+from shocknet.solvers.burgers.parameters import Precision
+
+
+class ReinforcementRun(RunRecord):
+    budget: float
+    capacity_factor: float
+    search_realizations: int
+    seed: int
+    action: list[str]
+    candidates: str | None
+    realizations: int
+    precision: Precision
+
+    aim: str
+    verdict: str
+    summary: str
+    candidate_count: int
+    candidates_in_python: bool
+    step_realizations: int
+    search_seconds: float

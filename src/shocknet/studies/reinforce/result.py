@@ -1,0 +1,53 @@
+"""The result of `reinforce`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from shocknet.formats.export.spreadsheet import write_network
+from shocknet.network.network import Network
+from shocknet.results.exports import Exports
+from shocknet.studies.burgers.result import BurgersResult
+from shocknet.studies.reinforce.record import ReinforcementRun
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reinforcement(BurgersResult, Exports):
+    """The result of `reinforce`. A gain is a fall in what `run["aim"]` names."""
+
+    run: ReinforcementRun
+    plan: pd.DataFrame
+    """By step, with the gain of all the steps so far. Empty if nothing helps."""
+    comparison: pd.DataFrame
+    """The plan and the four baselines, as simulated."""
+    nodes: pd.DataFrame
+    """By node id: before and after, with the nodes made worse first."""
+    candidates: pd.DataFrame
+    """All that the search could choose from."""
+    changed: Network
+    """The network with the plan carried out."""
+
+    csv_tables = ("plan", "comparison", "nodes")
+    other_files = ("report.html", "network/edges.csv", "network/nodes.csv")
+
+    @property
+    def recommended(self) -> bool:
+        """Whether simulation confirmed that the plan helps."""
+        return bool(self.run["verdict"] == "helps")
+
+    def write_other_files(self, folder: Path) -> None:
+        from shocknet.studies.reinforce.page import reinforce_page
+
+        write_network(self.changed, folder / "network")
+        command = None if self.run["candidates_in_python"] else self._command()
+        page = reinforce_page(
+            self.network, self.changed, self.plan, self.comparison, self.nodes, self.run, command
+        )
+        (folder / "report.html").write_text(page, encoding="utf-8")
+
+    def __repr__(self) -> str:
+        return f"<Reinforcement of {self.network.name!r}: {self.run['summary']}>"
+
+    def _repr_html_(self) -> str:
+        return self._notebook(self.comparison)

@@ -1,0 +1,12 @@
+"""What `sweep` adds to run.json."""
+
+from shocknet.results.provenance import RunRecord
+from shocknet.solvers.burgers.parameters import Method
+
+
+class SweepRun(RunRecord):
+    method: Method
+    realizations: int
+    seed: int
+    pulse_lengths: list[float]
+    dissipations: list[float]
