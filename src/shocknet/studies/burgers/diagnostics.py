@@ -35,13 +35,13 @@ class StepGuard(TypedDict):
     most_halvings: int
 
 
-def mass_budget(tally: Tally, amplitude: float) -> MassBudgetRecord:
+def mass_budget(
+    tally: Tally, amplitude: float, names: tuple[str, ...] = MASSES
+) -> MassBudgetRecord:
     simulated = "stored" in tally.sums
     masses = {
-        mass: float(tally.mean(mass)) * amplitude if mass in tally.sums else None for mass in MASSES
+        mass: float(tally.mean(mass)) * amplitude if mass in tally.sums else None for mass in names
     }
-    if "lost" in tally.sums:
-        masses["lost"] = float(tally.mean("lost")) * amplitude
     budget = {
         "per": "realization" if simulated else "interval",
         **masses,

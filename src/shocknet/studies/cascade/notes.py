@@ -7,7 +7,7 @@ import numpy as np
 from shocknet.ensemble.statistics import Interval, IntervalRecord
 from shocknet.ensemble.tally import Tally
 from shocknet.solvers.burgers.parameters import Model
-from shocknet.studies.burgers.diagnostics import burn_in, mass_budget, step_guard
+from shocknet.studies.burgers.diagnostics import MASSES, burn_in, mass_budget, step_guard
 from shocknet.studies.burgers.notes import engine_warnings
 from shocknet.studies.cascade.job import TIMELINE_PARTS, CascadeJob
 from shocknet.studies.cascade.record import Diagnostics, Summary
@@ -52,7 +52,7 @@ def headline(job: CascadeJob, tally: Tally) -> Summary:
 
 def diagnostics(job: CascadeJob, tally: Tally) -> Diagnostics:
     return {
-        "mass_budget": mass_budget(tally, job.mesh.model.amplitude),
+        "mass_budget": mass_budget(tally, job.mesh.model.amplitude, (*MASSES, "lost")),
         "burn_in": burn_in(tally),
         "step_guard": step_guard(tally),
     }
