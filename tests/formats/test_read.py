@@ -55,7 +55,7 @@ def test_assess_runs_on_each_real_file(real):
 def assert_comes_back(network, folder):
     write_network(network, folder)
     again = sn.read(folder)
-    assert again.fingerprint == network.fingerprint
+    assert again.shape_fingerprint == network.shape_fingerprint
     assert again.crs == network.crs
     pd.testing.assert_frame_equal(again.nodes, network.nodes, check_exact=True)
 

@@ -2,15 +2,24 @@
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 
 from shocknet.errors import InputError
 from shocknet.network.generators import scale_free, watts_strogatz
 from shocknet.network.network import Network
+from shocknet.network.street_generator import streets
 
 GENERATORS: dict[str, Callable[..., Network]] = {
     "scale-free": scale_free,
     "watts-strogatz": watts_strogatz,
+    "streets": streets,
 }
+
+
+def is_users_own(text: str) -> bool:
+    """A file or folder may well be called "streets", and is then meant, unless it is a result."""
+    path = Path(text)
+    return text.isalpha() and path.exists() and not (path / "run.json").exists()
 
 
 def generate(name: str, recipe: str) -> Network:

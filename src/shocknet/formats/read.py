@@ -14,7 +14,7 @@ from shocknet.formats import edge_table
 from shocknet.formats.assembly.assemble import assemble
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files.file import File, files_in
-from shocknet.formats.generated import GENERATORS, generate
+from shocknet.formats.generated import GENERATORS, generate, is_users_own
 from shocknet.formats.gis import features, geometry, layers, lines
 from shocknet.formats.graphs import live
 from shocknet.formats.options import ReadOptions
@@ -64,7 +64,7 @@ def read(source: Any, nodes: Any = None, **options: Any) -> Network:
     if isinstance(source, str | os.PathLike):
         text = os.fspath(source)
         scheme, _, rest = text.partition(":")
-        if scheme in GENERATORS:
+        if scheme in GENERATORS and not is_users_own(text):
             network = generate(scheme, rest)
             if not given:
                 return network

@@ -2,13 +2,25 @@
 
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from shocknet._arrays import Integers
 from shocknet.errors import InputError
-from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.assembly.draft import Draft, unless_misnamed
 from shocknet.formats.edge_table import from_table
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
+from shocknet.formats.roads.road_columns import open_to_cars, state_units
+from shocknet.formats.roads.units import unit_named
+from shocknet.formats.tables import entries
 from shocknet.formats.tables.reading import read_table
+from shocknet.formats.tables.table import Table
+
+# Columns of the reader's own.
+_DIRECTION, _OPEN_TO_CARS = "travel_direction", "open_to_cars"
+_FLAGS = dict.fromkeys([*entries.UNKNOWN, "1"], 1) | {"0": 0, "-1": -1}
 
 
 def read(file: File, options: ReadOptions) -> Draft:
@@ -18,15 +30,94 @@ def read(file: File, options: ReadOptions) -> Draft:
         raise InputError(f"{file.label} has no link.csv. Give the folder or the file of links.")
     draft = from_table(read_table(links, options), options)
     draft.name, draft.may_be_degrees = file.folder.resolve().name, True
-    # Older files have no column "directed", and all of their links are.
     draft.one_way = True
-    if (column := draft.edges.spelled("directed")) and options.one_way_column is None:
-        draft.one_way = draft.edges.flags(column, blank=True)
-        draft.roles["one_way"], draft.columns["one_way"] = None, column
+    direction = _directions(draft, options) if options.one_way_column is None else None
+    _set_apart_other_uses(draft, direction, options)
+    with_header = replace(options, header=True)
     if "node.csv" in paths:
-        draft.nodes = read_table(paths["node.csv"], replace(options, header=True))
+        draft.nodes = read_table(paths["node.csv"], with_header)
     if "config.csv" in paths:
-        config = read_table(paths["config.csv"], replace(options, header=True))
-        if config.spelled("crs") and len(config):
-            draft.crs = geometry.standard_crs(config.texts("crs")[0])
+        _configure(draft, read_table(paths["config.csv"], with_header))
+    if "geometry.csv" in paths and draft.edges.spelled("geometry_id"):
+        try:
+            _join_shapes(draft.edges, read_table(paths["geometry.csv"], with_header))
+        except InputError as error:
+            draft.notes.append(f"The links are drawn straight. {error}")
     return draft
+
+
+def _directions(draft: Draft, options: ReadOptions) -> Integers:
+    """1 from the from-node, -1 towards it, and 0 for both ways."""
+    edges = draft.edges
+    if column := edges.spelled("directed"):
+        draft.one_way = edges.flags(column, blank=True)
+        draft.roles["one_way"], draft.columns["one_way"] = None, column
+        return draft.one_way.astype(np.int8)
+    forward = np.ones(len(edges), dtype=np.int8)
+    if not (column := edges.spelled("dir_flag")):
+        return forward
+    # In the specification dir_flag says which way a link's shape is drawn. Tools that write no
+    # "directed" use it for the direction of travel. Then no link has a twin that says the same.
+    with unless_misnamed("one_way", options):
+        flag = edges.choices(column, _FLAGS, "1, 0 or -1")
+    arcs, turned = _arcs(draft)
+    if (flag == 1).all() or turned[flag != 1].isin(arcs).all():
+        return forward
+    edges.frame[_DIRECTION] = flag
+    draft.roles["one_way"], draft.columns["one_way"] = _DIRECTION, column
+    draft.notes.append(
+        f"There is no column 'directed', so {column!r} was taken as the direction of travel: 0 is "
+        "two-way, and -1 runs backwards. If every link runs from its from-node, "
+        "use --one-way-column none."
+    )
+    return flag
+
+
+def _set_apart_other_uses(draft: Draft, direction: Integers | None, options: ReadOptions) -> None:
+    """A sidewalk or a contraflow cycle lane must not make its one-way road two-way."""
+    cars = open_to_cars(draft.edges)
+    draft.edges.frame[_OPEN_TO_CARS] = cars
+    if cars.all() or not cars.any() or options.in_service_column is not None:
+        return
+    beside = ""
+    if direction is not None:
+        arcs, turned = _arcs(draft)
+        driven = arcs[cars & (direction >= 0)].append(turned[cars & (direction <= 0)])
+        along, against = arcs.isin(driven), turned.isin(driven)
+        contraflow = np.where(along, direction <= 0, direction >= 0) & (along != against) & ~cars
+        draft.in_service = ~contraflow
+        if contraflow.any():
+            beside = f", but for {contraflow.sum():,} that would make a one-way road two-way"
+    draft.notes.append(
+        f"By their allowed_uses or their type, {(~cars).sum():,} of {len(cars):,} links are closed "
+        f"to cars. traffic leaves them out, and the other studies keep them{beside}. "
+        f"For the roads alone, use --in-service-column {_OPEN_TO_CARS}."
+    )
+
+
+def _arcs(draft: Draft) -> tuple[pd.MultiIndex, pd.MultiIndex]:
+    """Each link's two ends, and the same turned round."""
+    ends = [draft.edges.ids(draft.roles.get(end) or end) for end in ("source", "target")]
+    return pd.MultiIndex.from_arrays(ends), pd.MultiIndex.from_arrays(ends[::-1])
+
+
+def _configure(draft: Draft, config: Table) -> None:
+    def stated(name: str) -> str:
+        return config.texts(name)[0] if config.spelled(name) and len(config) else ""
+
+    if config.spelled("crs"):
+        draft.crs = geometry.standard_crs(stated("crs"))
+    length, speed = (
+        unit_named("length", stated("long_length")),
+        unit_named("speed", stated("speed")),
+    )
+    state_units(draft, length=length, speed=speed)
+
+
+def _join_shapes(edges: Table, shapes: Table) -> None:
+    """Links may share a shape, which then stands in geometry.csv."""
+    known = dict(zip(shapes.texts("geometry_id"), shapes.texts("geometry"), strict=True))
+    shared = np.array([known.get(key, "") for key in edges.texts("geometry_id")], dtype=object)
+    column = edges.spelled("geometry")
+    own = edges.texts(column) if column else np.full(len(edges), "")
+    edges.frame[column or "geometry"] = np.where(own == "", shared, own)

@@ -1,0 +1,1 @@
+"""Where queues form on roads, and how far they spill back."""

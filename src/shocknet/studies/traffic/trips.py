@@ -1,0 +1,105 @@
+"""Finding a network's trips, and matching their zones to its nodes."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shocknet._arrays import Flags, Integers
+from shocknet._checks import number
+from shocknet.errors import InputError
+from shocknet.formats.options import ReadOptions
+from shocknet.formats.roads.road_data import TRIPS_TABLE
+from shocknet.formats.roads.trips import TripTable, read_trips, trips_beside
+from shocknet.formats.roads.units import HOUR
+from shocknet.formats.tables.entries import Texts
+from shocknet.formats.tables.table import listed
+from shocknet.network.network import Network
+from shocknet.solvers.roads.inputs import Trips
+from shocknet.studies.traffic.roads import RoadNetwork
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """The trips that need a road: not those of 0, nor those that stay in their zone."""
+
+    model: Trips
+    table: pd.DataFrame
+    """Row for row with `model`: origin, destination and trips_vph."""
+    zones: pd.Series
+    """The solver's node for each id that trips and scenarios may name."""
+    label: str
+    notes: list[str]
+
+
+def prepare_trips(
+    roads: RoadNetwork, network: Network, trips: Any = None, demand_scale: float = 1
+) -> Demand:
+    """`trips` is a path or a DataFrame. None takes the network's own, or the file beside it."""
+    scale = number("demand_scale", demand_scale, lambda value: 0 < value <= 1e6, "above 0")
+    given, notes = _find(network, trips)
+    zones = roads.zones
+    if given.between_nodes or zones.empty:
+        zones = pd.Series(np.arange(network.node_count), network.ids)
+    # A zone that no trip uses need not exist: published matrices have such rows of zeros.
+    used = given.trips_vph > 0
+    origin, destination = (
+        zone_nodes(ids, zones, given.table.error, used) for ids in (given.origin, given.destination)
+    )
+    if unknown := int(((origin < 0) | (destination < 0)).sum()):
+        notes.append(
+            f"Pairs with no trips that name an unknown zone were passed over: {unknown:,}."
+        )
+    vph = scale * given.trips_vph
+    if within := vph[used & (origin == destination)].sum():
+        notes.append(f"Trips within one zone use no road: {within:,.6g} an hour were left out.")
+    kept = used & (origin != destination)
+    if not kept.any():
+        raise InputError(
+            f"{given.table.label} has no trips between two zones. Give some, in vehicles an hour."
+        )
+    table = pd.DataFrame({"origin": given.origin, "destination": given.destination}, dtype=object)
+    table = table.assign(trips_vph=vph)[kept].reset_index(drop=True)
+    if repeated := int(table.duplicated(["origin", "destination"]).sum()):
+        notes.append(f"Rows of trips that repeat a pair of zones ({repeated:,}) were added up.")
+    model = Trips(origin[kept], destination[kept], vph[kept] / HOUR)
+    return Demand(model, table, zones, given.table.label, [*given.table.notes, *notes])
+
+
+def zone_nodes(
+    ids: Texts, zones: pd.Series, error: Callable[[int, str], InputError], needed: Flags
+) -> Integers:
+    """The node of each zone. An unknown one is refused where `needed`, and otherwise -1."""
+    found = zones.index.get_indexer(pd.Index(ids, dtype=object))
+    if (unknown := found < 0).any():
+        whole = [re.sub(r"(?<=\d)[.,]0+$", "", zone) for zone in ids[unknown]]
+        found[unknown] = zones.index.get_indexer(pd.Index(whole, dtype=object))
+    if (wrong := (found < 0) & needed).any():
+        row = int(wrong.argmax())
+        raise error(
+            row,
+            f"the network has no zone {ids[row]!r}. Use one of its own: {listed(zones.index, 4)}.",
+        )
+    return np.where(found < 0, -1, zones.to_numpy()[found])
+
+
+def _find(network: Network, trips: Any) -> tuple[TripTable, list[str]]:
+    given = network.origin.options
+    options = ReadOptions(encoding=given.get("encoding"), decimal=given.get("decimal"))
+    if trips is not None:
+        return read_trips(trips, options), []
+    if TRIPS_TABLE in network.tables:
+        return read_trips(network.tables[TRIPS_TABLE]), []
+    if network.origin.source and (path := trips_beside(network.origin.source)):
+        return read_trips(path, options), [f"The trips are from {path.name}."]
+    raise InputError(
+        f"{network.origin.source or network.name} comes with no trips, and queues depend on who "
+        "drives where: in our tests, invented trips found the worst junctions no better than "
+        "counting their roads did. Give --trips FILE, with the columns origin, destination and "
+        "trips (vehicles an hour), a matrix, or TNTP's _trips file. A region's transport planning "
+        "agency has such a table, and census commuting flows are a start. "
+        "For a town that has its own, try: shocknet traffic streets"
+    )
