@@ -64,3 +64,9 @@ def test_a_fault_is_named_with_its_line(tmp_path, text, message):
     (tmp_path / "s.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_all(tmp_path / "s.csv")
+
+
+def test_names_that_differ_by_a_slip_are_pointed_out(tmp_path):
+    (tmp_path / "s.csv").write_text(HEADER + "wet,b,0,1\nWet.,b,0,1\n1.5,b,0,1\n15,b,0,1\n")
+    (note,) = read_scenarios(tmp_path / "s.csv", LAYOUT).notes
+    assert "'wet', 'Wet.'" in note

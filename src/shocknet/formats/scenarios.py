@@ -1,5 +1,7 @@
 """A user's table of scenarios: rows that each say what happens, grouped by their scenario."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -111,6 +113,7 @@ def read_scenarios(
         table.notes.append(f"Columns of {table.label} that were not used: {listed(unused)}.")
     given = table.ids(SCENARIO)
     scenario, found = pd.factorize(entries.respell(given, entries.whole_float_ids([given])))
+    table.notes += _alike_names(table, found.tolist())
     whole = ScenarioTable(table, found.tolist(), scenario)
     return whole.rows(np.any([whole.filled(name) for layout in layouts for name in layout], axis=0))
 
@@ -127,3 +130,16 @@ def _check_columns(table: Table, layouts: list[tuple[str, ...]], known: set[str]
             f"{table.label} has no column {listed(missing)}. Its columns are "
             f"{listed(table.columns)}. Its first row must name these: {needed}."
         )
+
+
+def _alike_names(table: Table, found: list[str]) -> list[str]:
+    """A slip in a name splits a scenario in two, which nothing else would show."""
+    first: dict[str, str] = {}
+    for name in found:
+        plain = re.sub(r"\s+|\.$", "", unicodedata.normalize("NFKC", name).casefold())
+        if first.setdefault(plain, name) != name:
+            return [
+                f"{table.label} has the scenarios {listed([first[plain], name])}, which were run "
+                "apart. If they are one, spell them alike."
+            ]
+    return []

@@ -57,6 +57,7 @@ class RandomStorms:
     radius: float
     """The cell's standard deviation, in the units of `points`."""
     intensity_mm_h: float
+    seed: int
     key: np.uint64
 
     @classmethod
@@ -84,9 +85,8 @@ class RandomStorms:
         radius = math.sqrt(np.average((points**2).sum(axis=1), weights=area)) / 2
         if not np.ptp(points, axis=0).any():
             radius = math.inf
-        return cls(
-            inlets, area, points, hashes[order], radius, intensity_mm_h, seed_key(seed, family)
-        )
+        key = seed_key(seed, family)
+        return cls(inlets, area, points, hashes[order], radius, intensity_mm_h, int(seed), key)
 
     @property
     def even(self) -> bool:
