@@ -5,9 +5,9 @@ from scipy import stats
 
 from shocknet import InputError
 from shocknet.ensemble.agreement import agreement_in, agreement_of, tally_agreement, verify
-from shocknet.ensemble.batches import keep_events, keep_worst, kept_table, worst
+from shocknet.ensemble.blocks import keep_events, keep_worst, kept_table, worst
 from shocknet.ensemble.execution import Execution
-from shocknet.ensemble.scenario_plan import plan_scenarios, scenario_index
+from shocknet.ensemble.scenario_set import choose_scenarios, scenario_index
 from shocknet.ensemble.shares import lead, mean_columns, ranks
 from shocknet.ensemble.tally import Tally
 from shocknet.report.agreement import Comparison
@@ -108,9 +108,9 @@ def test_a_lead_is_clear_or_noise(counts, trials, words):
 
 def test_a_table_is_run_whole_and_verified_throughout():
     settings = {"margin": None, "successes": "hits", "until": 2, "verify": 2, "replay": "c"}
-    plan = plan_scenarios(list("abcdefgh"), realizations=3, intensity=None, **settings)
-    assert (plan.count, plan.until_s, plan.replay, plan.verified(8)) == (8, 120, 2, [2, 6])
-    assert plan.warnings[0].endswith("no effect: realizations.")
+    chosen = choose_scenarios(list("abcdefgh"), realizations=3, intensity=None, **settings)
+    assert (chosen.count, chosen.until_s, chosen.replay, chosen.verified(8)) == (8, 120, 2, [2, 6])
+    assert chosen.warnings[0].endswith("no effect: realizations.")
 
 
 def test_a_replay_is_never_guessed_among_numbered_scenarios():

@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from shocknet._arrays import Floats, Integers
 from shocknet.ensemble.execution import Execution
-from shocknet.ensemble.shares import mean_columns
-from shocknet.ensemble.statistics import Z_95
+from shocknet.ensemble.statistics import Z_95, mean_estimate
 from shocknet.ensemble.tally import Tally
 
 Measures = Mapping[str, NDArray[Any]]
@@ -113,7 +112,7 @@ def _tally_pair(tally: Tally, name: str, old: NDArray[Any], new: NDArray[Any]) -
 def _parts(tally: Tally, name: str) -> dict[str, Floats]:
     change, squares = tally.sums[f"{name}.change"], tally.sums[f"{name}.squares"]
     means = {part: tally.mean(f"{name}.{part}") for part in ("before", "after")}
-    found = mean_columns("change", change, squares, tally.realizations, least=-np.inf)
+    found = mean_estimate(change, squares, tally.realizations).columns("change")
     if change.dtype.kind == "i":
         # Bonett and Price's interval for paired shares adds one change each way. Student's would
         # have no width where no scenario changed.

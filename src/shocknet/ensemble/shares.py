@@ -4,31 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from shocknet._arrays import Floats, Integers
-from shocknet.ensemble.statistics import wilson_interval
+from shocknet.ensemble.statistics import Interval, mean_estimate, wilson_interval
 
 
 def share_columns(name: str, counts: NDArray[Any], trials: int) -> dict[str, Floats]:
     """NAME, and the ends of its 95% Wilson interval as NAME_low and NAME_high."""
-    low, high = wilson_interval(counts, trials)
-    return {name: counts / trials, f"{name}_low": low, f"{name}_high": high}
+    return Interval(counts / trials, *wilson_interval(counts, trials)).columns(name)
 
 
-def mean_columns(
-    name: str, total: Floats, squares: Floats, trials: int, *, least: float = 0.0
-) -> dict[str, Floats]:
-    """The same for a mean, with Student's interval, which ends at `least`. NaN from one trial."""
-    mean, reach = total / trials, np.full(np.shape(total), np.nan)
-    if trials > 1:
-        variance = np.maximum(squares - total * mean, 0) / (trials - 1)
-        reach = stdtrit(trials - 1, 0.975) * np.sqrt(variance / trials)
-    return {
-        name: mean,
-        f"{name}_low": np.maximum(mean - reach, least),
-        f"{name}_high": mean + reach,
-    }
+def mean_columns(name: str, total: Floats, squares: Floats, trials: int) -> dict[str, Floats]:
+    """The same for the mean of an amount that cannot be negative, with Student's interval."""
+    mean, low, high = mean_estimate(total, squares, trials)
+    return Interval(mean, np.maximum(low, 0), high).columns(name)
 
 
 def ranks(*keys: NDArray[Any]) -> Integers:

@@ -13,8 +13,7 @@ from shocknet.report.film import FAILED, MOST_NAMES, Film, named_nodes
 from shocknet.report.network_map import MOST_VECTOR_MARKS, add_colour_bar, new_axes, node_label
 from shocknet.report.positions import node_positions
 from shocknet.report.wording import figure_text, number
-from shocknet.solvers.burgers.engine.recorder import MOST_KEPT
-from shocknet.solvers.frames import Frames
+from shocknet.solvers.frames import MOST_KEPT, Frames
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -39,6 +39,8 @@ class Film:
     time_unit: str = ""
     quantity: str = "Load"
     threshold: float | None = None
+    fixed_scale: ColourScale | None = None
+    """In place of one that is fitted to the loads."""
 
     @cached_property
     def node_loads(self) -> Floats:
@@ -60,6 +62,8 @@ class Film:
 
     @cached_property
     def scale(self) -> ColourScale:
+        if self.fixed_scale:
+            return self.fixed_scale
         peaks = self.node_loads.max(axis=0)
         log = is_skewed(np.append(peaks[peaks >= self.faintest], self.highest))
         # Rounding to the frames' precision must not cost the legend its last tick.
@@ -83,7 +87,11 @@ class Film:
         return np.unique(np.concatenate([frames.nodes, frames.upstream, frames.downstream]))
 
     def sizing(self, points: Floats) -> tuple[float, float, float]:
-        """The widths' factor is sqrt(first × pixels a unit), within the other two."""
+        """What thins the wave where edges are crowded: their spacing, and the factor's limits.
+
+        The spacing is in map units for each pixel of the usual room. Widths are multiplied by the
+        root of the spacing on the screen.
+        """
         lengths = np.hypot(*(points[self.frames.upstream] - points[self.frames.downstream]).T)
         short, long = np.sort(np.ptp(points[self.scene], axis=0))
         apart = long * max(short, long / 2) / (lengths.sum() or 1)

@@ -1,13 +1,18 @@
 """A recording of one run, to play back: the loads of nodes and along edges, frame by frame."""
 
 import io
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shocknet._arrays import Floats, Integers
+
+MOST_KEPT = 20_000
+"""A recording keeps this many nodes and this many edges, those with the highest loads."""
+STRETCHES = 12
+"""Into which a link is cut, where only a part of it may be covered."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,8 @@ class Frames:
     load in the stretch, so that a short pulse never vanishes."""
     failure_times: Floats
     """By node of the network, and NaN for one that lasts. Empty where nodes cannot fail."""
+    links: Integers = field(default_factory=lambda: np.empty(0, dtype=int))
+    """By edge, which of the model's links it is. Empty where edges are not told apart."""
 
     def pack(self) -> NDArray[np.uint8]:
         """One compressed array, which a result can save."""
@@ -67,8 +74,40 @@ class Frames:
             upstream=self.upstream[edges],
             downstream=self.downstream[edges],
             stretches=self.stretches[edges],
+            links=self.links[edges] if len(self.links) else self.links,
             edge_loads=self.edge_loads[:, np.repeat(edges, self.stretches)],
         )
+
+
+def link_frames(
+    times: Floats,
+    node_values: Floats,
+    source: Integers,
+    target: Integers,
+    link_values: Floats,
+    covered: Floats | None = None,
+) -> Frames:
+    """From values by frame and node, and by frame and link. None are negative.
+
+    `covered` is the share of each link that has its value, back from its target, as a queue does.
+    """
+    most = np.finfo(np.float16).max
+    nodes, links = (
+        np.abs(np.clip(np.nan_to_num(values), 0, most)).astype(np.float16)
+        for values in (node_values, link_values)
+    )
+    rows, stretches = np.arange(len(source)), np.ones(len(source), dtype=int)
+    frames = Frames(
+        times, np.arange(nodes.shape[1]), nodes, source, target, stretches, links, np.empty(0), rows
+    ).busiest(MOST_KEPT, np.finfo(np.float16).tiny)
+    if covered is None:
+        return frames
+    # The last stretch shows as soon as any of it is covered, so that a short queue is seen.
+    ahead = np.arange(STRETCHES)[::-1] / STRETCHES
+    loads = frames.edge_loads[:, :, None] * (covered[:, frames.links, None] > ahead)
+    return replace(
+        frames, stretches=STRETCHES * frames.stretches, edge_loads=loads.reshape(len(times), -1)
+    )
 
 
 def _peaks(loads: Floats) -> Floats:

@@ -5,15 +5,13 @@ import numpy as np
 from shocknet._arrays import Floats, Integers
 from shocknet._compiled import compiled
 from shocknet.solvers.burgers.engine.solver import Solver
-from shocknet.solvers.frames import Frames
+from shocknet.solvers.frames import MOST_KEPT, Frames
 from shocknet.solvers.vectors import LANES
 
 STRETCHES = 16_000
 """About as many as all edges together are cut into, though each has at least one."""
 FEWEST_FRAMES, MOST_FRAMES = 32, 320
 MOST_VALUES = 40_000_000
-MOST_KEPT = 20_000
-"""The nodes, and the edges, that a finished recording keeps: those with the highest loads."""
 
 
 class Recorder:

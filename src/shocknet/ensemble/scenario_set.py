@@ -17,7 +17,7 @@ MOST_SCENARIOS = 2**31 - 1
 
 
 @dataclass(frozen=True)
-class ScenarioPlan:
+class ScenarioSet:
     """The settings that studies of scenarios share, checked. Scenarios are numbered from 0."""
 
     names: Sequence[str] | None
@@ -43,7 +43,7 @@ class ScenarioPlan:
         return [(2 * step + 1) * done // (2 * count) for step in range(count)]
 
 
-def plan_scenarios(
+def choose_scenarios(
     names: Sequence[str] | None,
     *,
     realizations: int | None,
@@ -53,7 +53,7 @@ def plan_scenarios(
     verify: int,
     replay: int | str | None,
     **drawing: object,
-) -> ScenarioPlan:
+) -> ScenarioSet:
     """`until` is in minutes, and `successes` names the sum whose intervals `margin` narrows.
 
     `drawing` holds a study's own settings that only drawn scenarios use, each None if not given.
@@ -74,7 +74,7 @@ def plan_scenarios(
     if until is not None:
         wanted = f"of minutes from 1 to {LONGEST_MIN:,}"
         until = 60 * number("until", until, lambda value: 1 <= value <= LONGEST_MIN, wanted)
-    return ScenarioPlan(
+    return ScenarioSet(
         names,
         count,
         goal,

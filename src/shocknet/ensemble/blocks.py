@@ -1,6 +1,6 @@
 """For jobs whose solver runs scenarios side by side, and returns a row for each.
 
-A block is one such batch. Its columns are places: nodes, or links.
+A block is one call of the solver. Its columns are places: nodes, or links.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,7 +23,7 @@ _LOW_BITS = 2**31 - 1
 
 
 def block_size(lanes: int, places: int) -> int:
-    """Whole batches of `lanes` scenarios, and fewer of them on a larger network."""
+    """A multiple of the solver's `lanes`, and a smaller one on a larger network."""
     return lanes * min(max(MOST_VALUES // (lanes * places), 1), MOST_ROUNDS)
 
 
