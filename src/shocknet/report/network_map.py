@@ -8,6 +8,7 @@ import numpy as np
 from shocknet._arrays import Floats, Integers
 from shocknet.network.network import Network
 from shocknet.report.colours import EDGE, INK, MUTED, ColourScale, colour_map
+from shocknet.report.link_lines import LinkLines, edge_lines
 from shocknet.report.positions import node_positions
 from shocknet.report.wording import figure_text
 
@@ -19,9 +20,13 @@ MOST_VECTOR_MARKS = 20_000
 """Beyond this, nodes and edges are pixels in an SVG or PDF too, so that it still opens."""
 
 
-def map_data(network: Network) -> dict[str, Any]:
-    """What `new NetworkMap(element, data)` takes in a page's script. Nodes keep their order."""
+def map_data(network: Network, links: LinkLines | None = None) -> dict[str, Any]:
+    """What `new NetworkMap(element, data)` takes in a page's script. Nodes keep their order.
+
+    With `links`, the map draws those in place of the edges.
+    """
     positions = node_positions(network)
+    bent = edge_lines(network) if links is None else None
     return {
         "ids": network.ids.tolist(),
         "names": network.nodes["name"].tolist() if "name" in network.nodes else None,
@@ -29,6 +34,8 @@ def map_data(network: Network) -> dict[str, Any]:
         "y": positions.points[:, 1],
         "source": network.source,
         "target": network.target,
+        "links": links and links.for_page(),
+        "courses": bent.for_page() if bent and len(bent.bends) else None,
         "inKilometres": positions.in_kilometres,
         "note": positions.note,
     }
@@ -68,12 +75,10 @@ def draw_network(
     square_inches = ax.bbox.width * ax.bbox.height / ax.figure.dpi**2
     size = float(np.clip((40 * square_inches / network.node_count) ** 0.35, 0.2, 2))
     dense = network.node_count + network.edge_count > MOST_VECTOR_MARKS
-    segments = np.stack([points[network.source], points[network.target]], axis=1)
+    segments = edge_lines(network).paths(points)
     widths = size * (0.6 if edge_weights is None else 0.35 + 1.4 * edge_shares(edge_weights))
     ax.add_collection(
-        LineCollection(
-            list(segments), linewidths=widths, colors=EDGE, capstyle="round", rasterized=dense
-        )
+        LineCollection(segments, linewidths=widths, colors=EDGE, capstyle="round", rasterized=dense)
     )
     dots: dict[str, Any] = {"linewidths": 0.25 * size, "zorder": 3, "rasterized": dense}
     if values is None:

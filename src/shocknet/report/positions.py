@@ -1,5 +1,6 @@
 """Where to draw each node of any network."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -25,6 +26,8 @@ class Positions(NamedTuple):
     in_kilometres: bool
     note: str
     """What a caption should say about the positions. It may be empty."""
+    place: Callable[[Floats], Floats] | None = None
+    """Takes other points from the network's coordinates to the map's. None for a layout."""
 
 
 _known: WeakKeyDictionary[Network, Positions] = WeakKeyDictionary()
@@ -60,29 +63,37 @@ def _find_positions(network: Network) -> Positions:
         return Positions(lay_out(graph), False, False, note)
 
     on_globe = network.crs == LONGITUDE_LATITUDE
-    if on_globe:
-        points[known] = _project(points[known])
+    project = _projection(points[known]) if on_globe else np.asarray
     # Pages keep single precision, which a far origin would use up.
-    points -= np.median(points[known], axis=0)
+    middle = np.median(project(points[known]), axis=0)
+
+    def place(coordinates: Floats) -> Floats:
+        return project(coordinates) - middle
+
+    points[known] = place(points[known])
     note = ""
     if missing := int((~known).sum()):
         _place_missing(points, known, graph)
         note = f"Nodes without coordinates ({missing:,}) are drawn among their neighbours."
-    return Positions(points, True, on_globe, note)
+    return Positions(points, True, on_globe, note, place)
 
 
-def _project(degrees: Floats) -> Floats:
+def _projection(degrees: Floats) -> Callable[[Floats], Floats]:
     """Lambert's azimuthal equal-area projection about the points' centre, in kilometres.
 
     It has no seam at the date line or the poles.
     """
-    directions = on_unit_sphere(degrees)
-    x, y, z = directions.mean(axis=0)
+    x, y, z = on_unit_sphere(degrees).mean(axis=0)
     longitude, latitude = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
     centre, east = on_unit_sphere(np.array([[longitude, latitude], [longitude + 90, 0]]))
-    stretch = np.sqrt(2 / np.maximum(1 + directions @ centre, 1e-12))
-    flat = directions @ np.column_stack([east, np.cross(centre, east)])
-    return EARTH_RADIUS_KM * stretch[:, None] * flat
+
+    def project(points: Floats) -> Floats:
+        directions = on_unit_sphere(points)
+        stretch = np.sqrt(2 / np.maximum(1 + directions @ centre, 1e-12))
+        flat = directions @ np.column_stack([east, np.cross(centre, east)])
+        return EARTH_RADIUS_KM * stretch[:, None] * flat
+
+    return project
 
 
 def _place_missing(points: Floats, known: Flags, graph: csr_array) -> None:

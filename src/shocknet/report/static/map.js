@@ -1,17 +1,26 @@
-// A network on a BokehJS plot, with zoom, pan, hover and selection. Nodes are known by position.
+// A network on a BokehJS plot, with zoom, pan, hover and selection. Nodes and links are known
+// by position. Only a map whose data has links answers the calls about them.
 "use strict";
 {
   const { element, mapLayers } = shocknet;
   const MUTED = "#5b6675", SELECTED = "#0072b2";
-  const MARGIN = 26, REACH = 16, LONGEST_LABEL = 28;
+  const MARGIN = 26, REACH = 16, REACH_AMONG_LINKS = 7, LONGEST_LABEL = 28;
+  const shortened = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
 
   shocknet.NetworkMap = class {
     // The lines of a node's tooltip, as pairs of a name and a value.
     describe = () => [];
     // Called with the node that the reader clicks, or with null.
     onSelect = () => {};
+    // The same two for links.
+    describeLink = () => [];
+    onSelectLink = () => {};
     selected = null;
+    selectedLink = null;
     #hovered = null;
+    #hoveredLink = null;
+    #linkLabels;
+    #linksPainted = null;
     #whole = true;
     #labels;
     #layers = [];
@@ -24,18 +33,20 @@
       this.#measure();
       const room = (this.width * this.height) / data.ids.length;
       this.markSize = Math.min(Math.max((room / 450) ** 0.3, 0.3), 2);
+      this.links = data.links ? new shocknet.MapLinks(this) : null;
       this.#buildFigure();
       this.focus();
       this.weighEdges(null);
       this.colourNodes(null);
       this.label([]);
+      this.labelLinks([]);
       this.ready = Bokeh.Plotting.show(this.figure, this.plot);
       new ResizeObserver(() => this.#resize()).observe(this.view);
     }
 
     nameOf(node, short = false) {
       const name = this.data.names?.[node] || this.data.ids[node];
-      return short && name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name;
+      return short ? shortened(name) : name;
     }
 
     // Colours and sizes the nodes, the largest on top. Null makes them plain dots.
@@ -56,8 +67,48 @@
 
     // Names the first `most` of these nodes that are in view.
     label(nodes, most = 10, textOf = (node) => this.nameOf(node, true)) {
-      this.#labels = { nodes, most, textOf };
+      this.#labels = { items: nodes, most, textOf };
       this.repaint();
+    }
+
+    showNodes(shown) {
+      this.marks.showNodes(shown);
+    }
+
+    // Colours the links, the highest on top. Those with 0 or NaN stay plain, as all do with null.
+    colourLinks(values, scale) {
+      this.links.colour(values, scale);
+      this.linkLegend.replaceChildren(...(values ? mapLayers.colourLegend(scale) : []));
+      this.linkLegend.hidden = !values;
+      this.#linksPainted = null;
+      this.repaint();
+    }
+
+    weighLinks(weights, title) {
+      this.links.weigh(weights);
+      this.marks.explainWidths(title, this.links.weights.weightAt, (share) => this.links.plainWidth(share));
+      this.#linksPainted = null;
+    }
+
+    labelLinks(links, most = 10, textOf = (link) => shortened(this.data.links.names[link])) {
+      this.#linkLabels = { items: links, most, textOf };
+      this.repaint();
+    }
+
+    selectLink(link) {
+      this.selectedLink = link;
+      this.repaint();
+    }
+
+    // Brings these links into view, with some of what surrounds them.
+    focusLinks(links) {
+      const { source, target } = this.data.links;
+      this.focus(links.flatMap((link) => [source[link], target[link]]), Math.min(this.width, this.height) / 3);
+    }
+
+    // A link's points in pixels, from its source. A line of this `width` clears the opposite one.
+    linkPath(link, width) {
+      return this.links.path(link, width);
     }
 
     select(node) {
@@ -110,10 +161,19 @@
       });
     }
 
-    #paint() {
-      const context = this.overlay.getContext("2d");
+    #cleared(canvas) {
+      const context = canvas.getContext("2d");
       context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
       context.clearRect(0, 0, this.width, this.height);
+      return context;
+    }
+
+    #paint() {
+      // The links lie beneath the nodes, and are painted again only when the view has changed.
+      const view = [...this.toScreen(0, 0), this.unitsPerPixel, this.markSize].join();
+      if (this.links && this.#linksPainted !== view) this.links.paint(this.#cleared(this.underlay));
+      this.#linksPainted = view;
+      const context = this.#cleared(this.overlay);
       for (const draw of this.#layers) {
         context.save();
         draw(context, this);
@@ -121,7 +181,12 @@
       }
       if (this.#hovered !== null) mapLayers.ring(context, this.screenOf(this.#hovered), MUTED);
       if (this.selected !== null) mapLayers.ring(context, this.screenOf(this.selected), SELECTED);
-      mapLayers.names(context, this, this.#labels);
+      if (this.#hoveredLink !== null) this.links.highlight(context, this.#hoveredLink, MUTED);
+      if (this.selectedLink !== null) this.links.highlight(context, this.selectedLink, SELECTED);
+      mapLayers.names(context, this, [
+        ...mapLayers.labelsInView(this, this.#labels, this.selected, (node) => this.screenOf(node)),
+        ...mapLayers.labelsInView(this, this.#linkLabels, this.selectedLink, (link) => this.links.middle(link)),
+      ]);
       if (this.data.inKilometres) mapLayers.scaleBar(context, this, this.unitsPerPixel);
     }
 
@@ -129,27 +194,31 @@
       const button = (text, title, onclick) => element("button", { type: "button", title, ariaLabel: title, onclick }, text);
       this.plot = element("div", { className: "map-plot", role: "img", ariaLabel: "Map of the network" });
       this.overlay = element("canvas", { className: "map-overlay" });
+      this.underlay = this.data.links ? element("canvas", { className: "map-underlay" }) : null;
       this.tip = element("div", { className: "map-tip", hidden: true });
       this.crowded = element("div", { className: "map-crowded", hidden: true }, "Zoom in to see the lesser nodes and edges");
-      this.view = element("div", { className: "map-view" }, this.plot, this.overlay, this.crowded, this.tip,
+      this.view = element("div", { className: "map-view" }, this.underlay, this.plot, this.overlay, this.crowded, this.tip,
         element("div", { className: "map-buttons" },
           button("+", "Zoom in", () => this.zoom(2)),
           button("−", "Zoom out", () => this.zoom(0.5)),
           button("All", "Show the whole network", () => this.focus())));
-      [this.colourLegend, this.widthLegend] = [element("div"), element("div")];
+      [this.colourLegend, this.linkLegend, this.widthLegend] = [element("div"), element("div", { hidden: true }), element("div")];
       container.classList.add("map");
       container.replaceChildren(this.view,
-        element("div", { className: "map-legend" }, this.colourLegend, this.widthLegend),
+        element("div", { className: "map-legend" }, this.colourLegend, this.linkLegend, this.widthLegend),
         element("p", { className: "map-note muted" }, this.data.note));
 
       let pressed = null;
-      this.plot.addEventListener("pointermove", (event) => this.#hover(event.buttons ? null : this.#nodeAt(event)));
-      this.plot.addEventListener("pointerleave", () => this.#hover(null));
+      this.plot.addEventListener("pointermove", (event) => this.#hover(...(event.buttons ? [] : this.#under(event))));
+      this.plot.addEventListener("pointerleave", () => this.#hover());
       this.plot.addEventListener("pointerdown", (event) => (pressed = event), true);
       this.plot.addEventListener("click", (event) => {
         if (Math.hypot(event.clientX - pressed?.clientX, event.clientY - pressed?.clientY) > 5) return;
-        this.select(this.#nodeAt(event));
-        this.onSelect(this.selected);
+        const [node, link] = this.#under(event);
+        this.select(node);
+        this.selectLink(link);
+        this.onSelect(node);
+        if (this.links) this.onSelectLink(link);
       });
     }
 
@@ -165,7 +234,7 @@
       this.marks = new shocknet.MapMarks(this);
       const moved = () => {
         this.#whole = false;
-        this.#hover(null);
+        this.#hover();
         this.repaint();
         this.marks.redrawSoon();
       };
@@ -177,8 +246,11 @@
       // Printing gives no time to draw again, so the map keeps its pixels and is scaled to the paper.
       const { offsetWidth, offsetHeight } = this.view;
       this.view.style.cssText = `--width: ${offsetWidth}px; --height: ${offsetHeight}px; --fit: ${Math.min(500 / offsetWidth, 1)}`;
-      this.overlay.width = Math.round(this.width * devicePixelRatio);
-      this.overlay.height = Math.round(this.height * devicePixelRatio);
+      for (const canvas of [this.overlay, this.underlay].filter(Boolean)) {
+        canvas.width = Math.round(this.width * devicePixelRatio);
+        canvas.height = Math.round(this.height * devicePixelRatio);
+      }
+      this.#linksPainted = null;
     }
 
     #resize() {
@@ -200,11 +272,17 @@
       this.figure.y_range.setv({ start: y - up, end: y + up });
     }
 
-    #nodeAt({ clientX, clientY }) {
-      const { x, y } = this.data, box = this.plot.getBoundingClientRect(), scale = this.unitsPerPixel;
-      const atX = this.figure.x_range.start + (clientX - box.left) * scale;
-      const atY = this.figure.y_range.end - (clientY - box.top) * scale;
-      let found = null, least = (REACH * scale) ** 2;
+    // The node and the link under the pointer. At least one is null.
+    #under({ clientX, clientY }) {
+      const box = this.plot.getBoundingClientRect(), at = [clientX - box.left, clientY - box.top];
+      const node = this.marks.nodesHidden ? null : this.#nodeAt(...at, this.links ? REACH_AMONG_LINKS : REACH);
+      return [node, node === null && this.links ? this.links.at(...at, REACH) : null];
+    }
+
+    #nodeAt(left, top, reach) {
+      const { x, y } = this.data, scale = this.unitsPerPixel;
+      const atX = this.figure.x_range.start + left * scale, atY = this.figure.y_range.end - top * scale;
+      let found = null, least = (reach * scale) ** 2;
       for (let node = 0; node < x.length; node++) {
         const distance = (x[node] - atX) ** 2 + (y[node] - atY) ** 2;
         if (distance < least) [found, least] = [node, distance];
@@ -212,16 +290,19 @@
       return found;
     }
 
-    #hover(node) {
-      if (node === this.#hovered) return;
-      this.#hovered = node;
-      this.tip.hidden = node === null;
+    #hover(node = null, link = null) {
+      if (node === this.#hovered && link === this.#hoveredLink) return;
+      [this.#hovered, this.#hoveredLink] = [node, link];
+      this.tip.hidden = node === null && link === null;
       this.repaint();
-      if (node === null) return;
-      this.tip.replaceChildren(element("b", {}, this.nameOf(node)),
-        ...this.describe(node).map((line) => element("div", {}, ...line.map((text) => element("span", {}, text)))));
-      const [x, y] = this.screenOf(node), { offsetWidth, offsetHeight } = this.tip;
-      this.tip.style.left = `${Math.max(x + 16 + offsetWidth < this.width ? x + 16 : x - 16 - offsetWidth, 0)}px`;
+      if (this.tip.hidden) return;
+      const [name, lines, [x, y]] = link === null
+        ? [this.nameOf(node), this.describe(node), this.screenOf(node)]
+        : [this.data.links.names[link], this.describeLink(link), this.links.middle(link)];
+      this.tip.replaceChildren(element("b", {}, name),
+        ...lines.map((line) => element("div", {}, ...line.map((text) => element("span", {}, text)))));
+      const { offsetWidth, offsetHeight } = this.tip;
+      this.tip.style.left = `${Math.max(x + 16 + offsetWidth < this.width ? x + 16 : Math.min(x - 16, this.width) - offsetWidth, 0)}px`;
       this.tip.style.top = `${Math.max(Math.min(y - 12, this.height - offsetHeight - 4), 4)}px`;
     }
   };

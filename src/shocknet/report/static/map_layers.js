@@ -12,20 +12,22 @@
   }
 
   shocknet.mapLayers = {
-    // Each name goes beside its node where it covers no other, the first ones first.
-    names(context, map, { nodes, most, textOf }) {
-      context.font = FONT;
-      const { x_range: across, y_range: up } = map.figure;
-      const [left, right, bottom, top] = [across.start, across.end, up.start, up.end];
-      const visible = new Map(map.selected === null ? [] : [[map.selected, map.screenOf(map.selected)]]);
-      for (const node of nodes) {
+    // Of nodes or links, the selected one and the first that are in view: each a text and its place.
+    labelsInView(map, { items, most, textOf }, selected, placeOf) {
+      const visible = new Map(selected === null ? [] : [[selected, placeOf(selected)]]);
+      for (const item of items) {
         if (visible.size >= most) break;
-        const x = map.data.x[node], y = map.data.y[node];
-        if (x > left && x < right && y > bottom && y < top) visible.set(node, map.screenOf(node));
+        const [x, y] = placeOf(item);
+        if (x > 0 && x < map.width && y > 0 && y < map.height) visible.set(item, [x, y]);
       }
-      const taken = [...visible.values()].map(([x, y]) => [x - 5, x + 5, y]);
-      for (const [node, [x, y]] of visible) {
-        const text = textOf(node);
+      return [...visible].map(([item, place]) => [textOf(item), place]);
+    },
+
+    // Each name goes beside its place where it covers no other, the first ones first.
+    names(context, map, labels) {
+      context.font = FONT;
+      const taken = labels.map(([, [x, y]]) => [x - 5, x + 5, y]);
+      for (const [text, [x, y]] of labels) {
         const { width } = context.measureText(text);
         const place = [x + 13, x - 13 - width].find((start) =>
           start > 0 && start + width < map.width - (y < BUTTONS.height ? BUTTONS.width : 0) &&

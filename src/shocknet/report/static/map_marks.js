@@ -8,12 +8,28 @@
   const widthOf = (share) => 0.7 + 2.2 * share;
   const descending = (values) => Int32Array.from(values.keys()).sort((a, b) => values[b] - values[a]);
 
+  // Each weight from 0 to 1, on the scale of edge_shares() in network_map.py.
+  shocknet.widthShares = (weights, count) => {
+    const sizes = Float32Array.from({ length: count }, (_, line) => Math.abs(weights?.[line]) || 0);
+    const order = descending(sizes);
+    const [heaviest, heavy, low] = [0, 0.01, 0.99].map((rank) => sizes[order[Math.floor(rank * count)]]);
+    const high = Math.max(heavy, 2 * low) || heaviest;
+    const shares = sizes.map((size) => (high ? Math.min(Math.max((size - low) / (high - low), 0), 1) : 0.2));
+    return { order, shares, weightAt: high ? (share) => +(low + share * (high - low)).toPrecision(2) : null };
+  };
+
   shocknet.MapMarks = class {
     #timer = 0;
+    // The courses of edges by their ends, since a page may have added or removed edges.
+    #bent = new Map();
 
     constructor(map) {
       this.map = map;
       this.leastSize = map.markSize;
+      const { courses } = map.data;
+      courses?.source.forEach((from, line) => {
+        if (courses.firstBend[line + 1] > courses.firstBend[line]) this.#bent.set(`${from} ${courses.target[line]}`, line);
+      });
       const at = { x: { field: "x" }, y: { field: "y" } };
       const source = (data) => new Bokeh.ColumnDataSource({ data: { x: [], y: [], ...data } });
       // One broken line for each width draws many times faster than a line for each edge.
@@ -31,14 +47,19 @@
       this.#redrawNext();
     }
 
-    // The scale is that of edge_shares() in network_map.py.
     weighEdges(weights, title) {
-      const sizes = Float32Array.from(this.map.data.source, (_, edge) => Math.abs(weights?.[edge]) || 0);
-      this.edgeOrder = descending(sizes);
-      const [heaviest, heavy, low] = [0, 0.01, 0.99].map((rank) => sizes[this.edgeOrder[Math.floor(rank * sizes.length)]]);
-      const high = Math.max(heavy, 2 * low) || heaviest;
-      this.shares = sizes.map((size) => (high ? Math.min(Math.max((size - low) / (high - low), 0), 1) : 0.2));
-      this.legend = high && { title, weightAt: (share) => +(low + share * (high - low)).toPrecision(2) };
+      const { order, shares, weightAt } = shocknet.widthShares(weights, this.map.data.source.length);
+      Object.assign(this, { edgeOrder: order, shares });
+      this.explainWidths(title, weightAt, (share) => this.map.markSize * widthOf(share));
+    }
+
+    explainWidths(title, weightAt, widthAt) {
+      this.legend = weightAt && { title, weightAt, widthAt };
+      this.#redrawNext();
+    }
+
+    showNodes(shown) {
+      this.nodesHidden = !shown;
       this.#redrawNext();
     }
 
@@ -58,13 +79,13 @@
       clearTimeout(this.#timer);
       this.changed = false;
       this.map.view.ariaBusy = "false";
-      const { map } = this, { x, y, source, target } = map.data;
+      const { map } = this, { x, y } = map.data;
       // Marks grow as the reader zooms in, since there is room for them then.
       const size = Math.max(Math.min(this.leastSize * (map.widest / map.unitsPerPixel) ** 0.4, 1.4), this.leastSize);
       map.markSize = size;
       map.repaint();
-      const [nodes, moreNodes] = this.#nodesToDraw(this.#inView());
-      const [edges, moreEdges] = this.#edgesToDraw(this.#inView());
+      const [nodes, moreNodes] = this.nodesHidden ? [[], false] : this.#nodesToDraw(this.#inView());
+      const [edges, moreEdges] = map.links ? [[], false] : this.#edgesToDraw(this.#inView());
       map.crowded.hidden = !moreNodes && !moreEdges;
 
       nodes.reverse();
@@ -77,12 +98,18 @@
       };
       this.lines.forEach((line, width) => {
         const own = edges.filter((edge) => Math.round(this.shares[edge] * (WIDTHS - 1)) === width);
-        const along = (axis) => Float32Array.from(own.flatMap((edge) => [axis[source[edge]], axis[target[edge]], NaN]));
+        const points = own.flatMap((edge) => [...this.#course(edge), [NaN, NaN]]);
+        const along = (axis) => Float32Array.from(points, (point) => point[axis]);
         line.glyph.setv({ line_width: size * widthOf(width / (WIDTHS - 1)), line_alpha: moreEdges ? 0.35 : 1 });
-        line.data_source.data = { x: along(x), y: along(y) };
+        line.data_source.data = { x: along(0), y: along(1) };
       });
-      const sample = (share) => [size * widthOf(share), number(this.legend.weightAt(share)) + (share < 1 ? "" : " or more")];
+      const sample = (share) => [this.legend.widthAt(share), number(this.legend.weightAt(share)) + (share < 1 ? "" : " or more")];
       map.widthLegend.replaceChildren(...(this.legend ? mapLayers.widthLegend(this.legend.title, [0, 0.5, 1].map(sample)) : []));
+    }
+
+    #course(edge) {
+      const { data } = this.map, ends = [data.source[edge], data.target[edge]], line = this.#bent.get(ends.join(" "));
+      return line === undefined ? ends.map((node) => [data.x[node], data.y[node]]) : shocknet.courseOf(data, data.courses, line);
     }
 
     // Of too many in view, the top nodes and an even sample of the rest, which keeps the outline.
