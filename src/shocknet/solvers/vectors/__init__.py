@@ -47,6 +47,7 @@ from shocknet.solvers.vectors.memory import (
     store,
     zeros,
 )
+from shocknet.solvers.vectors.permutation import permute
 
 __all__ = [
     "FLUSH_DENORMALS",
@@ -70,6 +71,7 @@ __all__ = [
     "maximum",
     "minimum",
     "peek",
+    "permute",
     "quad",
     "reinterpret",
     "second_quad",

@@ -24,6 +24,12 @@ class Storm:
     duration_s: Floats
     peak_m3s: Floats
 
+    def volumes_m3(self, time_s: float) -> Floats:
+        """What each triangle has brought by a time."""
+        elapsed = np.clip((time_s - self.start_s) / np.maximum(self.duration_s, 1e-3), 0, 1)
+        share = np.where(elapsed < 1 / 3, 3 * elapsed**2, 1 - 1.5 * (1 - elapsed) ** 2)
+        return share * self.peak_m3s * self.duration_s / 2
+
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:

@@ -1,0 +1,109 @@
+"""The flow through weirs, orifices, outlets and pumps. `ratings.py` describes their laws."""
+
+from typing import Any
+
+from shocknet._compiled import inlined_in_place
+from shocknet.solvers.vectors import full, maximum, minimum, select
+from shocknet.solvers.water.engine.links import deliver, enter
+from shocknet.solvers.water.engine.lookup import look_up
+from shocknet.solvers.water.engine.records import Lanes, Plan, Vector, clip, get, put, put_where
+from shocknet.solvers.water.ratings import RAMP_M
+
+
+@inlined_in_place
+def enter_regulators(plan: Plan, lanes: Lanes) -> None:
+    blocks, last, trials = plan.blocks, plan.last_block, lanes.trials
+    for index in range(len(plan.regulators)):
+        link, place = plan.regulators[index], len(plan.pipes) + index
+        source = get(trials[link.source].depth) - link.source_crest
+        target = get(trials[link.target].depth) - link.target_crest
+        forward = source >= target
+        head, tail = maximum(maximum(source, target), 0.0), maximum(minimum(source, target), 0.0)
+        drowned, fall = tail > 0.0, head - tail
+        before = maximum(
+            get(lanes.nodes[link.source].depth) - link.source_crest,
+            get(lanes.nodes[link.target].depth) - link.target_crest,
+        )
+        covered = before > link.full
+        # As for conduits, a turning flow takes the chord.
+        turning = (source - target) * get(lanes.links[place].flow) <= 0.0
+
+        rated = head - link.by_fall * tail
+        free, by_rated = look_up(blocks, last, link.rating, rated)
+        by_rated = maximum(
+            by_rated, select(turning & (link.by_fall > 0), free / (rated + 1e-9), 0.0)
+        )
+        per_span = 1.0 / select(
+            covered, maximum(head - 0.5 * link.full, 0.25 * link.full), head + 1e-9
+        )
+        share = minimum(fall * per_span, 1.0)
+        as_weir, weir_slope = look_up(blocks, last, link.drowning, share)
+        as_orifice, orifice_slope = look_up(blocks, last, link.drowned_orifice, share)
+        passing, slope = (
+            select(covered, as_orifice, as_weir),
+            select(covered, orifice_slope, weir_slope),
+        )
+        slope = select(turning & (slope > 0.0), maximum(slope, passing / (share + 1e-9)), slope)
+
+        by_fall = free * slope * per_span
+        by_head = select(head > 0.0, by_rated * passing + by_fall * (1.0 - share), 0.0)
+        by_tail = select(drowned, by_fall + link.by_fall * by_rated * passing, 0.0)
+        gate = select(forward, full(head, link.forward), link.backward)
+        flow = gate * select(forward, free, -free) * passing
+        by_source = gate * select(forward, by_head, by_tail)
+        by_target = gate * select(forward, by_tail, by_head)
+        enter(link, lanes.tangents[place], trials, lanes.entries, flow, by_source, by_target)
+
+
+@inlined_in_place
+def _threshold(pump: Any, state: Any) -> Vector:
+    """The depth below which a pump passes nothing in this step."""
+    running = get(state.running)
+    return select(running > 0.0, pump.off * running, pump.on)
+
+
+@inlined_in_place
+def enter_pumps(plan: Plan, lanes: Lanes) -> None:
+    trials = lanes.trials
+    for index in range(len(plan.pumps)):
+        pump, place = plan.pumps[index], len(plan.pipes) + len(plan.regulators) + index
+        depth = get(trials[pump.source].depth)
+        lift = pump.rise + get(trials[pump.target].depth) - depth
+        rated = maximum(lift if pump.by_lift else depth, 0.0)
+        most, slope = look_up(plan.blocks, plan.last_block, pump.rating, rated)
+        slope = maximum(select(rated > 0.0, -slope if pump.by_lift else slope, 0.0), 0.0)
+
+        ramp = (depth - _threshold(pump, lanes.links[place])) * (1 / RAMP_M)
+        share = clip(ramp, 0.0, 1.0)
+        by_source = share * slope + select(ramp == share, most * (1 / RAMP_M), 0.0)
+        by_target = share * slope * pump.by_lift
+        enter(
+            pump, lanes.tangents[place], trials, lanes.entries, share * most, by_source, by_target
+        )
+
+
+@inlined_in_place
+def stop_at_switches(plan: Plan, lanes: Lanes) -> None:
+    """Keep Newton's method from leaping over the narrow ramp on which a pump starts or stops."""
+    for index in range(len(plan.pumps)):
+        pump, place = plan.pumps[index], len(plan.pipes) + len(plan.regulators) + index
+        well, foot = lanes.trials[pump.source], _threshold(pump, lanes.links[place])
+        depth, proposed = get(well.depth), get(well.next_depth)
+        leaps = (minimum(depth, proposed) < foot) & (maximum(depth, proposed) > foot + RAMP_M)
+        put(well.next_depth, select(leaps, foot + 0.5 * RAMP_M, proposed))
+
+
+@inlined_in_place
+def end_structures(plan: Plan, lanes: Lanes, done: Vector) -> None:
+    """Deliver their water, and switch the pumps."""
+    trials, place = lanes.trials, len(plan.pipes)
+    for link in plan.regulators:
+        deliver(link, lanes.tangents[place], lanes.links[place], trials, lanes.nodes, done)
+        place += 1
+    for pump in plan.pumps:
+        state, depth = lanes.links[place], get(trials[pump.source].next_depth)
+        deliver(pump, lanes.tangents[place], state, trials, lanes.nodes, done)
+        stops = (depth < pump.off + RAMP_M) & (pump.off > 0)
+        running = select(depth > pump.on, 1.0, select(stops, 0.0, get(state.running)))
+        put_where(done, state.running, running)
+        place += 1
