@@ -17,7 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import shocknet as sn
-from shocknet.predictors.flow.estimate import estimate, trial
+from shocknet.predictors.flow.estimate import estimate, probe
 from shocknet.solvers.burgers.engine.realization import realize
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.streams import seed_key
@@ -63,7 +63,7 @@ def growth(nodes):
     simulated_memory = allocated_megabytes(realize, shortest, key, "float32")
     setup, seconds = (timed(realize, each, key, "float32")[0] for each in (shortest, short))
     simulated = setup + (seconds - setup) * 6000 / intervals
-    trial(mesh)
+    probe(mesh)
     estimated_memory = allocated_megabytes(estimate, mesh, key, 0, 1)
     size = estimated_block_size(mesh)
     estimated = min(timed(estimate, mesh, key, 0, size)[0] for _ in range(2)) / size

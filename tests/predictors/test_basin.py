@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import shocknet as sn
 from shocknet.predictors import basin
-from shocknet.predictors.flow_order import find_routes
+from shocknet.predictors.flow_order import find_flow_order
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.orientation import Orientation, orient
 from shocknet.solvers.streams import realization_key, seed_key
@@ -51,18 +51,18 @@ def test_equals_the_definition_on_larger_graphs(edges, seed):
 
 @given(arcs)
 def test_routes_hold_the_strong_components_in_flow_order(pairs):
-    routes = find_routes(NODES, oriented(pairs))
-    node = routes.node[:NODES]
+    order = find_flow_order(NODES, oriented(pairs))
+    node = order.node[:NODES]
     assert sorted(node) == list(range(NODES))
-    assert sorted(routes.edge) == list(range(len(pairs)))
-    ends = zip(node[routes.upstream], node[routes.downstream], strict=True)
-    assert list(ends) == [pairs[edge] for edge in routes.edge]
-    assert np.array_equal(np.repeat(np.arange(NODES), np.diff(routes.first)), routes.upstream)
-    loops = {frozenset(node[routes.end == end]) for end in routes.end[routes.in_loop]}
+    assert sorted(order.edge) == list(range(len(pairs)))
+    ends = zip(node[order.upstream], node[order.downstream], strict=True)
+    assert list(ends) == [pairs[edge] for edge in order.edge]
+    assert np.array_equal(np.repeat(np.arange(NODES), np.diff(order.first)), order.upstream)
+    loops = {frozenset(node[order.end == end]) for end in order.end[order.in_loop]}
     components = nx.strongly_connected_components(nx.DiGraph(pairs))
     assert loops == {frozenset(nodes) for nodes in components if len(nodes) > 1}
-    sending, receiving = routes.end[routes.upstream], routes.end[routes.downstream]
-    assert ((sending < receiving) | (sending == receiving) & routes.in_loop[routes.upstream]).all()
+    sending, receiving = order.end[order.upstream], order.end[order.downstream]
+    assert ((sending < receiving) | (sending == receiving) & order.in_loop[order.upstream]).all()
 
 
 def test_is_the_mean_over_the_orientations_of_assess():

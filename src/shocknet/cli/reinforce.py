@@ -74,10 +74,10 @@ def _show(result: "Reinforcement") -> None:
     shown = steps if len(steps) <= STEPS_SHOWN else [*steps[: STEPS_SHOWN - 1], steps[-1]]
     if shown:
         headers = ("step", "action", "where", "gain", "95% interval", "injected")
-        cells = ("step", "action", "name", "gain", "interval", "injected")
-        terminal.show_table(headers, ([row[cell] for cell in cells] for row in shown), headers[1:3])
+        keys = ("step", "action", "name", "gain", "interval", "injected")
+        terminal.show_table(headers, ([row[key] for key in keys] for row in shown), headers[1:3])
     headers = ("budget spent", "cost", "after", "gain", "95% interval", "injected")
-    cells = ("strategy", "cost", "after", "gain", "interval", "injected")
-    rows = ([row[cell] for cell in cells] for row in comparison_rows(result.comparison))
+    keys = ("strategy", "cost", "after", "gain", "interval", "injected")
+    rows = ([row[key] for key in keys] for row in comparison_rows(result.comparison))
     terminal.show_table(headers, rows, headers[:1])
     terminal.out.print(terminal.printable(result.run["summary"]), soft_wrap=True)

@@ -8,17 +8,17 @@ from cyclopts import Group, Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
-from shocknet.studies.surge.settings import Settings
+from shocknet.studies.surge.options import SurgeOptions
 
 if TYPE_CHECKING:
     from shocknet.studies.surge.result import Surge
 
 TOP_NODES = 10
-DEFAULT_SETTINGS = Settings()
+DEFAULT_SETTINGS = SurgeOptions()
 
 _SOURCES = Parameter(group=Group("Sources", sort_key=1), negative="", json_list=False)
 SettingsFlags = Annotated[
-    Settings, Parameter(name="*", group=Group("Surge", sort_key=2), negative="")
+    SurgeOptions, Parameter(name="*", group=Group("Surge", sort_key=2), negative="")
 ]
 
 

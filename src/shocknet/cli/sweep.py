@@ -58,9 +58,9 @@ def sweep(
 
 
 def _show(result: "Sweep") -> None:
-    from shocknet.studies.sweep.tables import finding
+    from shocknet.studies.sweep.notes import answer
     from shocknet.studies.sweep.wording import node_rows, setting_rows
 
     terminal.show_table(*setting_rows(result.settings), left=[])
     terminal.show_table(*node_rows(result.nodes.head(TOP_NODES)), left=["node"])
-    terminal.out.print(finding(result.network, result.nodes, result.settings), soft_wrap=True)
+    terminal.out.print(answer(result.network, result.nodes, result.settings), soft_wrap=True)

@@ -13,19 +13,19 @@ import numpy as np
 from shocknet._arrays import Floats, Integers
 from shocknet._compiled import compiled_in_place
 from shocknet.predictors._memo import once_per_mesh
-from shocknet.predictors.flow_order import Routes, component_start, find_routes
+from shocknet.predictors.flow_order import FlowOrder, component_start, find_flow_order
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.orientation import Orientation, orient
 from shocknet.solvers.streams import realization_key
 
 # Work is counted in steps along an edge, never in seconds, so that results can be repeated.
 MOST_STEPS = 500_000_000
-"""Where a trial orientation needs more, basin size is left out."""
+"""Where a probe orientation needs more, basin size is left out."""
 STEPS_TO_START, STEPS_PER_REALIZATION = 100_000_000, 200_000
 """What an ensemble may spend. Where that is too little, it takes a sample."""
 
 
-class _Trial(NamedTuple):
+class _Probe(NamedTuple):
     steps: int
     fixed_sizes: Floats | None
     """The sizes, if all realizations have the same orientation."""
@@ -44,7 +44,7 @@ def basin_sum(
     Next to a simulation the cost is small, and there is no need to `sample`.
     """
     total, count = np.zeros(mesh.node_count), 0
-    typical_steps, fixed_sizes = _trial(mesh)
+    typical_steps, fixed_sizes = _probe(mesh)
     if typical_steps > MOST_STEPS:
         return total, 0
     if fixed_sizes is not None:
@@ -64,9 +64,9 @@ def _affordable(realizations: int, steps: int) -> int:
 
 
 @once_per_mesh
-def _trial(mesh: Mesh) -> _Trial:
+def _probe(mesh: Mesh) -> _Probe:
     sizes, steps = _measure(mesh.node_count, orient(mesh, np.uint64(0)), MOST_STEPS)
-    return _Trial(steps, sizes if has_one_orientation(mesh) else None)
+    return _Probe(steps, sizes if has_one_orientation(mesh) else None)
 
 
 def has_one_orientation(mesh: Mesh) -> bool:
@@ -78,29 +78,29 @@ def has_one_orientation(mesh: Mesh) -> bool:
 
 def _measure(node_count: int, orientation: Orientation, most_steps: int) -> tuple[Floats, int]:
     """The sizes and the steps they took. Past `most_steps` the sizes are unfinished."""
-    routes = find_routes(node_count, orientation)
-    out_degree = np.diff(routes.first)
+    order = find_flow_order(node_count, orientation)
+    out_degree = np.diff(order.first)
     own = (out_degree > 0) / np.maximum(out_degree, 1)
     # The kernels know a node by its place. The extra one, N, is the heir of the sinks.
     weight, gathered, sizes = np.append(own, 0), -own, np.empty(node_count)
     heir, turn, last_turn = np.empty((3, node_count + 1), dtype=np.uint32)
-    _choose_heirs(routes, heir)
-    _take_turns(routes, heir, weight, turn, last_turn)
-    steps = _spread_weights(routes, weight, turn, last_turn, gathered, most_steps)
-    sizes[routes.node[:node_count]] = gathered + 1
+    _choose_heirs(order, heir)
+    _take_turns(order, heir, weight, turn, last_turn)
+    steps = _spread_weights(order, weight, turn, last_turn, gathered, most_steps)
+    sizes[order.node[:node_count]] = gathered + 1
     return sizes, steps
 
 
 @compiled_in_place
-def _choose_heirs(routes: Routes, heir: Integers) -> None:
+def _choose_heirs(order: FlowOrder, heir: Integers) -> None:
     """Choose by the number of paths from a node, which on a tree is the number it reaches.
 
     In a loop each node's heir is the next, and the last chooses among the successors of them all.
     """
-    first, downstream, paths = routes.first, routes.downstream, routes.node_scratch[0]
-    stop = nobody = len(routes.end)
+    first, downstream, paths = order.first, order.downstream, order.node_scratch[0]
+    stop = nobody = len(order.end)
     while stop:
-        start = component_start(routes, stop)
+        start = component_start(order, stop)
         best, total = nobody, stop - start
         for slot in range(first[start], first[stop]):
             if downstream[slot] >= stop:
@@ -118,13 +118,13 @@ def _choose_heirs(routes: Routes, heir: Integers) -> None:
 
 @compiled_in_place
 def _take_turns(
-    routes: Routes, heir: Integers, weight: Floats, turn: Integers, last_turn: Integers
+    order: FlowOrder, heir: Integers, weight: Floats, turn: Integers, last_turn: Integers
 ) -> None:
     """Pass the weights on, and number the forest of heirs depth first, from turn 1.
 
     The turns after a node's own, up to its `last_turn`, belong to the nodes it inherits from.
     """
-    nobody, family = len(routes.end), routes.node_scratch[0]
+    nobody, family = len(order.end), order.node_scratch[0]
     for place in range(nobody + 1):
         family[place] = 1
     for place in range(nobody):
@@ -139,7 +139,7 @@ def _take_turns(
 
 @compiled_in_place
 def _spread_weights(
-    routes: Routes,
+    order: FlowOrder,
     weight: Floats,
     turn: Integers,
     last_turn: Integers,
@@ -147,8 +147,8 @@ def _spread_weights(
     most_steps: int,
 ) -> int:
     """Add each node's weight to what it reaches and its heir does not. Returns the steps."""
-    first, downstream = routes.first, routes.downstream
-    reached_until, queue = routes.node_scratch[0], routes.node_scratch[1]
+    first, downstream = order.first, order.downstream
+    reached_until, queue = order.node_scratch[0], order.node_scratch[1]
     for place in range(len(gathered)):
         reached_until[place] = 0
     steps = 0

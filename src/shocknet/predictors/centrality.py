@@ -12,8 +12,9 @@ from shocknet.errors import ShocknetWarning
 from shocknet.network.network import Network
 
 MOST_STEPS = 200_000_000
-"""Sources times nodes and arcs. Past this the sources are sampled."""
-FEWEST_SOURCES = 64
+"""The most work, in starting nodes times (nodes + arcs). Beyond it only a sample of the nodes start
+paths."""
+FEWEST_STARTS = 64
 
 
 def betweenness(network: Network) -> Floats:
@@ -28,38 +29,38 @@ def betweenness(network: Network) -> Floats:
     # Parallel arcs become one.
     arcs = csr_array((np.ones(len(tails), dtype=bool), (tails, heads)), shape=(count, count))
     first, neighbour = arcs.indptr.astype(np.int32), arcs.indices.astype(np.int32)
-    sources = np.random.default_rng(0).permutation(count)
-    sources = sources[: max(MOST_STEPS // (count + len(neighbour)), FEWEST_SOURCES)]
-    if len(sources) < count:
+    starts = np.random.default_rng(0).permutation(count)
+    starts = starts[: max(MOST_STEPS // (count + len(neighbour)), FEWEST_STARTS)]
+    if len(starts) < count:
         warnings.warn(
-            f"Betweenness is estimated from the paths that start at {len(sources):,} of the "
+            f"Betweenness is estimated from the paths that start at {len(starts):,} of the "
             f"{count:,} nodes.",
             ShocknetWarning,
             stacklevel=2,
         )
     total, work = np.zeros(count), np.zeros((2, count))
     distance, queue = np.zeros((2, count), dtype=np.int32)
-    for source in sources:  # in Python, so that Ctrl-C is heard
-        _add_paths(first, neighbour, source, distance, queue, work[0], work[1], total)
-    return total * count / len(sources) / max((count - 1) * (count - 2), 1)
+    for start in starts:  # in Python, so that Ctrl-C is heard
+        _add_paths(first, neighbour, start, distance, queue, work[0], work[1], total)
+    return total * count / len(starts) / max((count - 1) * (count - 2), 1)
 
 
 @compiled
 def _add_paths(
     first: Integers,
     neighbour: Integers,
-    source: int,
+    start: int,
     distance: Integers,
     queue: Integers,
     log_paths: Floats,
     dependency: Floats,
     total: Floats,
 ) -> None:
-    """Brandes's (2001) algorithm for one source. `distance` is 0 for unseen, before and after.
+    """Brandes's (2001) algorithm for one start. `distance` is 0 for unseen, before and after.
 
     Paths are counted by their logarithm, since each braid of a river doubles them.
     """
-    queue[0], distance[source], log_paths[source] = source, 1, 0.0
+    queue[0], distance[start], log_paths[start] = start, 1, 0.0
     taken, queued = 0, 1
     while taken < queued:
         node = queue[taken]

@@ -1,4 +1,4 @@
-"""An orientation arranged for a sweep: the nodes in flow order, each with its out-edges."""
+"""An orientation arranged for a pass: the nodes in flow order, each with its out-edges."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from shocknet.predictors._prefetch import AHEAD, prefetch
 from shocknet.solvers.burgers.orientation import Orientation
 
 
-class Routes(NamedTuple):
+class FlowOrder(NamedTuple):
     """Nodes have *places* and edges have *slots*, both in flow order.
 
     The places fall into *stages*. A stage is either a *loop*, which is a strongly connected
@@ -37,11 +37,11 @@ class Routes(NamedTuple):
     edge_scratch: Integers
 
 
-def empty_routes(node_count: int, edge_count: int) -> Routes:
+def empty_routes(node_count: int, edge_count: int) -> FlowOrder:
     """Room for `fill_routes`. Unsigned indices spare the kernels a test for negative ones."""
     node, first = np.empty((2, node_count + 1), dtype=np.uint32)
     upstream, downstream, edge = np.empty((3, edge_count), dtype=np.uint32)
-    return Routes(
+    return FlowOrder(
         node=node,
         end=np.empty(node_count, dtype=np.uint32),
         in_loop=np.empty(node_count, dtype=bool),
@@ -54,22 +54,22 @@ def empty_routes(node_count: int, edge_count: int) -> Routes:
     )
 
 
-def find_routes(node_count: int, orientation: Orientation) -> Routes:
+def find_flow_order(node_count: int, orientation: Orientation) -> FlowOrder:
     upstream, downstream = (np.asarray(ends, dtype=np.int32) for ends in orientation)
-    routes = empty_routes(node_count, len(upstream))
-    fill_routes(upstream, downstream, routes)
-    return routes
+    order = empty_routes(node_count, len(upstream))
+    fill_routes(upstream, downstream, order)
+    return order
 
 
 @compiled_in_place
-def fill_routes(upstream: Integers, downstream: Integers, routes: Routes) -> None:
+def fill_routes(upstream: Integers, downstream: Integers, order: FlowOrder) -> None:
     """Kahn's algorithm: a node takes its place once all that feed it have theirs.
 
     Lists are written first and counted after, to avoid branches that cannot be predicted.
     """
-    node_at, end, in_loop, first, _, fed_at, _, scratch, _ = routes
+    node_at, end, in_loop, first, _, fed_at, _, scratch, _ = order
     begin, waiting, sinks, node_count = scratch[0], scratch[1], scratch[2], len(end)
-    _group_edges(upstream, downstream, routes)
+    _group_edges(upstream, downstream, order)
     placed = sink_count = 0
     for node in range(node_count):
         is_sink = begin[node] == begin[node + 1]
@@ -80,7 +80,7 @@ def fill_routes(upstream: Integers, downstream: Integers, routes: Routes) -> Non
     start, first[0], first_sink = 0, 0, node_count - sink_count
     while start < placed:
         stop = placed
-        _list_edges(routes, start, stop)
+        _list_edges(order, start, stop)
         for place in range(start, stop):
             end[place], in_loop[place] = stop, False
         for slot in range(first[start], first[stop]):
@@ -92,8 +92,8 @@ def fill_routes(upstream: Integers, downstream: Integers, routes: Routes) -> Non
     for place in range(first_sink, node_count):
         node_at[place], end[place], in_loop[place] = sinks[place - first_sink], node_count, False
     if placed < first_sink:
-        _place_loops(routes, first_sink)
-    _list_edges(routes, placed, node_count)
+        _place_loops(order, first_sink)
+    _list_edges(order, placed, node_count)
 
     place_of = waiting
     for place in range(node_count):
@@ -103,9 +103,9 @@ def fill_routes(upstream: Integers, downstream: Integers, routes: Routes) -> Non
 
 
 @inlined_in_place
-def _group_edges(upstream: Integers, downstream: Integers, routes: Routes) -> None:
+def _group_edges(upstream: Integers, downstream: Integers, order: FlowOrder) -> None:
     """Count each node's in-edges, and sort its out-edges together, each with the node it feeds."""
-    begin, waiting, grouped = routes.node_scratch[0], routes.node_scratch[1], routes.edge_scratch
+    begin, waiting, grouped = order.node_scratch[0], order.node_scratch[1], order.edge_scratch
     for node in range(len(begin)):
         begin[node] = waiting[node] = 0
     for edge in range(len(upstream)):
@@ -124,9 +124,9 @@ def _group_edges(upstream: Integers, downstream: Integers, routes: Routes) -> No
 
 
 @inlined_in_place
-def _list_edges(routes: Routes, start: int, stop: int) -> None:
+def _list_edges(order: FlowOrder, start: int, stop: int) -> None:
     """Give slots to the out-edges of these places. `downstream` gets nodes, for now."""
-    node_at, _, _, first, upstream, downstream, edge, scratch, grouped = routes
+    node_at, _, _, first, upstream, downstream, edge, scratch, grouped = order
     begin = scratch[0]
     for place in range(np.uint32(start), np.uint32(stop)):
         prefetch(begin, node_at[np.uint32(min(place + AHEAD, stop))])
@@ -140,9 +140,9 @@ def _list_edges(routes: Routes, start: int, stop: int) -> None:
 
 
 @inlined_in_place
-def _place_loops(routes: Routes, first_sink: int) -> None:
+def _place_loops(order: FlowOrder, first_sink: int) -> None:
     """Place the nodes in and below loops, from the back, by Tarjan's algorithm."""
-    node_at, end, in_loop, _, _, _, _, scratch, grouped = routes
+    node_at, end, in_loop, _, _, _, _, scratch, grouped = order
     begin, unseen, lowest = scratch[0], scratch[1], scratch[2]
     cursor, path, stack = scratch[3], scratch[4], scratch[5]
     free, done = first_sink, len(end)
@@ -179,9 +179,9 @@ def _place_loops(routes: Routes, first_sink: int) -> None:
 
 
 @inlined_in_place
-def component_start(routes: Routes, stop: int) -> int:
+def component_start(order: FlowOrder, stop: int) -> int:
     """The first place of the loop, or the single node, that ends before `stop`."""
     start = stop - 1
-    while routes.in_loop[start] and start and routes.end[start - 1] == stop:
+    while order.in_loop[start] and start and order.end[start - 1] == stop:
         start -= 1
     return start

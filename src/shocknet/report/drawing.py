@@ -15,7 +15,7 @@ from shocknet._arrays import Floats, Integers
 from shocknet._compiled import compiled
 
 FEWEST_PIVOTS, MOST_PIVOTS, PIVOT_DISTANCES = 12, 200, 2_000_000
-SWEEPS, LAST_STEP = 30, 0.05
+ROUNDS, LAST_STEP = 30, 0.05
 GAP = 1.5
 """Between packed components, in edge lengths."""
 ASPECT = 1.5
@@ -38,7 +38,7 @@ def lay_out(graph: csr_array) -> Floats:
     points: Floats = rng.normal(scale=0.3, size=(len(component), 2))
     if len(pivots.T) >= 4:
         points += (hops[:, [1, 3]] - hops[:, [2, 0]]) / 2
-    for step in np.geomspace(max(float(hops.max()), 1) ** 2, LAST_STEP, SWEEPS):
+    for step in np.geomspace(max(float(hops.max()), 1) ** 2, LAST_STEP, ROUNDS):
         _relax(
             points,
             graph.indptr.astype(np.int64),
@@ -59,7 +59,11 @@ def lay_out(graph: csr_array) -> Floats:
 def _choose_pivots(
     graph: csr_array, component: Integers, sizes: Integers
 ) -> tuple[Integers, Floats]:
-    """Pivots by component, spread over it, and each node's hops to those of its component."""
+    """Choose a few landmark nodes, the pivots, spread over each component.
+
+    Returns them, a row for each component, and each node's distance in edges to its component's
+    pivots.
+    """
     wanted = np.clip(PIVOT_DISTANCES // len(component), FEWEST_PIVOTS, MOST_PIVOTS)
     rounds = int(min(wanted, sizes.max()))
     pivots = np.empty((len(sizes), rounds), dtype=np.int64)

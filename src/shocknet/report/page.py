@@ -26,7 +26,7 @@ def render_page(
 ) -> str:
     """Fill the page.html.j2 of the package `folder`, which extends base.html.j2. Write it as UTF-8.
 
-    The template must fill the blocks `caveat`, with what its model leaves out, and `credit`.
+    The template must fill the blocks `disclaimer`, with what its model leaves out, and `credit`.
     `run` is the contents of run.json, and `command` repeats the run. With `data` the page gets
     the plotting library and the shared scripts in its head. `scripts`, from that package or
     from static/, run at its end and find the data in `shocknet.data`.

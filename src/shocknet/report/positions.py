@@ -22,7 +22,7 @@ class Positions(NamedTuple):
     points: Floats
     """A finite row of x and y for each node, to be drawn with equal scales."""
     geographic: bool
-    """From the network's coordinates, and not from a layout."""
+    """From the network's coordinates, and not computed from its edges."""
     in_kilometres: bool
     note: str
     """What a caption should say about the positions. It may be empty."""

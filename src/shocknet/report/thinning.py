@@ -11,7 +11,8 @@ from shocknet.report.positions import has_map_coordinates
 
 MOST_NODES, MOST_EDGES = 120_000, 300_000
 FIRST_NODES = 10_000
-"""Kept of a larger network, with as many of their neighbours, and twice as many for its outline."""
+"""Of a network above MOST_NODES, this many top nodes are kept. So are as many of their neighbours,
+and on a map twice as many random nodes, which show its outline."""
 
 
 class Part(NamedTuple):
@@ -52,7 +53,7 @@ def thin(network: Network, order: Integers, edge_weights: Floats) -> Part:
 
 
 def _neighbours_first(network: Network, order: Integers, candidates: Flags) -> Integers:
-    """The candidates that touch a first node, by the place of their best neighbour."""
+    """The candidates next to a top node, those next to the highest ranked first."""
     place, best = np.argsort(order), np.full(network.node_count, FIRST_NODES)
     np.minimum.at(best, network.source, place[network.target])
     np.minimum.at(best, network.target, place[network.source])

@@ -13,10 +13,10 @@ from scipy import stats
 import shocknet as sn
 from shocknet.cli.main import run
 from shocknet.studies.paper import job, vulnerability
+from shocknet.studies.paper.agenda import PAPER_MODEL, Batch
 from shocknet.studies.paper.function import default_grid
 from shocknet.studies.paper.measurements import PREDICTORS
 from shocknet.studies.paper.notes import notes
-from shocknet.studies.paper.plan import PAPER_MODEL, Batch
 from shocknet.studies.paper.tables import FIGURES
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")

@@ -1,4 +1,4 @@
-"""The flow estimate: a realization's mean loads from one sweep, with no time stepping."""
+"""The flow estimate: a realization's mean loads from one pass, with no time stepping."""
 
 import math
 from typing import NamedTuple
@@ -11,16 +11,16 @@ from shocknet.predictors._memo import once_per_mesh
 from shocknet.predictors.flow.descent import settle
 from shocknet.predictors.flow.settling import Flow, empty_flow
 from shocknet.predictors.flow.terrain import RATE_TOLERANCE, Terrain, survey
-from shocknet.predictors.flow_order import Routes, empty_routes, fill_routes, find_routes
+from shocknet.predictors.flow_order import FlowOrder, empty_routes, fill_routes, find_flow_order
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.orientation import Orientation, orient, orient_edges
 from shocknet.solvers.streams import ESTIMATE_NOISE, subkey
 
-TRIAL_NODES, MOST_TRIALS = 5000, 8
-"""A trial takes orientations until they have this many nodes in all."""
+PROBED_NODES, MOST_PROBES = 5000, 8
+"""A probe takes orientations until they have this many nodes in all."""
 
 
-class Trial(NamedTuple):
+class Probe(NamedTuple):
     """What a few orientations show of a mesh."""
 
     terrain: Terrain
@@ -52,7 +52,7 @@ def estimate(
     The rate of perturbations is found to within `tolerance`. To tell two nearly equal meshes
     apart, lower it.
     """
-    terrain = trial(mesh).terrain._replace(tolerance=float(tolerance))
+    terrain = probe(mesh).terrain._replace(tolerance=float(tolerance))
     count, edges = stop - start, len(mesh.source)
     mean_load = np.empty((count, mesh.node_count))
     flux, masses = np.zeros((2, edges)), np.zeros((3, count))
@@ -73,7 +73,7 @@ def estimate(
 
 def steady_flow(
     mesh: Mesh,
-    orientation: Orientation | Routes,
+    orientation: Orientation | FlowOrder,
     key: np.uint64 | None = None,
     *,
     outlet: Flags | None = None,
@@ -82,13 +82,13 @@ def steady_flow(
 
     The orientation has the edges of the mesh. `outlet` replaces the mesh's relief outlets.
     """
-    terrain = trial(mesh).terrain
+    terrain = probe(mesh).terrain
     if key is None:
         terrain = terrain._replace(memory=math.inf)
     if outlet is not None:
         terrain = terrain._replace(outlet=np.array(outlet, dtype=bool))
-    if not isinstance(orientation, Routes):
-        orientation = find_routes(mesh.node_count, orientation)
+    if not isinstance(orientation, FlowOrder):
+        orientation = find_flow_order(mesh.node_count, orientation)
     flow = empty_flow(mesh.node_count, len(mesh.source))
     settle(terrain, orientation, np.uint64(subkey(np.uint64(key or 0), ESTIMATE_NOISE)), flow)
     return flow
@@ -102,20 +102,20 @@ def steady_cell_load(mesh: Mesh, key: np.uint64) -> float:
 
 
 @once_per_mesh
-def trial(mesh: Mesh) -> Trial:
+def probe(mesh: Mesh) -> Probe:
     terrain, count = survey(mesh), mesh.node_count
     flow, found = empty_flow(count, len(mesh.source)), []
-    for key in np.arange(min(-(-TRIAL_NODES // count), MOST_TRIALS), dtype=np.uint64):
-        routes = find_routes(count, orient(mesh, key))
-        discharged, low_sinks, loop_visits = settle(terrain, routes, key, flow)
-        stores = np.diff(routes.first) == 0
-        stores &= ~mesh.outlet[routes.node[:count]] & (not terrain.open_outlets)
+    for key in np.arange(min(-(-PROBED_NODES // count), MOST_PROBES), dtype=np.uint64):
+        order = find_flow_order(count, orient(mesh, key))
+        discharged, low_sinks, loop_visits = settle(terrain, order, key, flow)
+        stores = np.diff(order.first) == 0
+        stores &= ~mesh.outlet[order.node[:count]] & (not terrain.open_outlets)
         loss = np.where(stores, 1 / terrain.sink_gain, terrain.decay)
-        absorbed = discharged + (flow.load[routes.node[:count]] * loss).sum()
+        absorbed = discharged + (flow.load[order.node[:count]] * loss).sum()
         found.append((low_sinks, loop_visits, absorbed, flow.injected.sum()))
     low, visits, absorbed, injected = np.mean(found, axis=0).tolist()
     filling = 1 - absorbed / injected if injected > 0 else 0.0
-    return Trial(terrain._replace(low_sinks=low), visits, filling)
+    return Probe(terrain._replace(low_sinks=low), visits, filling)
 
 
 @compiled
@@ -124,7 +124,7 @@ def _estimate_range(
     terrain: Terrain,
     ensemble_key: np.uint64,
     start: int,
-    routes: Routes,
+    order: FlowOrder,
     flow: Flow,
     mean_load: Floats,
     flux: Floats,
@@ -135,8 +135,8 @@ def _estimate_range(
     for row in range(len(mean_load)):
         key = subkey(ensemble_key, start + row)
         upstream, downstream = orient_edges(source, target, one_way, potential, jitter, key)
-        fill_routes(upstream, downstream, routes)
-        discharged = settle(terrain, routes, subkey(key, ESTIMATE_NOISE), flow).discharged
+        fill_routes(upstream, downstream, order)
+        discharged = settle(terrain, order, subkey(key, ESTIMATE_NOISE), flow).discharged
         added = loads = 0.0
         for node in range(len(load)):
             mean_load[row, node] = load[node]

@@ -9,7 +9,7 @@ from shocknet._arrays import Flags, Floats, Integers
 from shocknet._compiled import compiled_in_place
 from shocknet.predictors.basin import has_one_orientation
 from shocknet.predictors.flow.estimate import steady_flow
-from shocknet.predictors.flow_order import Routes, component_start, find_routes
+from shocknet.predictors.flow_order import FlowOrder, component_start, find_flow_order
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.orientation import orient
 from shocknet.solvers.streams import realization_key
@@ -57,21 +57,21 @@ def _trace(mesh: Mesh, ensemble_key: np.uint64, traced: Integers, realizations: 
     count = mesh.node_count
     mass, reaching = np.zeros((2, count, len(traced)))
     for index in range(1 if has_one_orientation(mesh) else realizations):
-        routes = find_routes(count, orient(mesh, realization_key(ensemble_key, index)))
-        flow, nodes = steady_flow(mesh, routes), routes.node[:count]
+        order = find_flow_order(count, orient(mesh, realization_key(ensemble_key, index)))
+        flow, nodes = steady_flow(mesh, order), order.node[:count]
         injected = flow.injected[nodes]
-        throughput = np.bincount(routes.downstream, flow.delivered, count) + injected
-        passed = flow.delivered / np.maximum(throughput[routes.upstream], np.finfo(float).tiny)
+        throughput = np.bincount(order.downstream, flow.delivered, count) + injected
+        passed = flow.delivered / np.maximum(throughput[order.upstream], np.finfo(float).tiny)
         place = np.empty(count, dtype=np.int64)
         place[nodes] = np.arange(count)
         feeds = np.zeros(count, dtype=bool)
-        _add_reaching(routes, passed, injected, place[traced], feeds, reaching, mass)
+        _add_reaching(order, passed, injected, place[traced], feeds, reaching, mass)
     return mass
 
 
 @compiled_in_place
 def _add_reaching(
-    routes: Routes,
+    order: FlowOrder,
     passed: Floats,
     injected: Floats,
     traced: Integers,
@@ -79,20 +79,20 @@ def _add_reaching(
     reaching: Floats,
     mass: Floats,
 ) -> None:
-    """Sweep upstream for the share of each place's throughput that reaches each traced place.
+    """Pass upstream for the share of each place's throughput that reaches each traced place.
 
     `passed` is, by slot, the share that comes out of the edge. A row of `reaching` counts only
     once its place is known to be one that `feeds` a traced place, which most are not.
     """
-    first, downstream, columns = routes.first, routes.downstream, range(len(traced))
+    first, downstream, columns = order.first, order.downstream, range(len(traced))
     for column in columns:
         feeds[traced[column]] = True
         for other in columns:
             reaching[traced[column], other] = 0.0
     stop = len(feeds)
     while stop:
-        start = component_start(routes, stop)
-        for _ in range(MOST_LOOP_ROUNDS if routes.in_loop[start] else 1):
+        start = component_start(order, stop)
+        for _ in range(MOST_LOOP_ROUNDS if order.in_loop[start] else 1):
             change = 0.0
             for place in range(stop - 1, start - 1, -1):
                 slots = range(first[place], first[place + 1])
@@ -109,7 +109,7 @@ def _add_reaching(
                     share = 1.0 if traced[column] == place else share
                     added = share - reaching[place, column] * known
                     reaching[place, column] = share
-                    mass[routes.node[place], column] += injected[place] * added
+                    mass[order.node[place], column] += injected[place] * added
                     change = max(change, added)
             if change <= LOOP_TOLERANCE:
                 break

@@ -1,7 +1,7 @@
 """Where the flow estimate holds. docs/estimate.md has the measurements behind each limit."""
 
 from shocknet.errors import InputError
-from shocknet.predictors.flow.estimate import trial
+from shocknet.predictors.flow.estimate import probe
 from shocknet.solvers.burgers.mesh import Mesh
 
 # Perturbations of one source while a sink remembers them: the limits to warn at and to refuse at.
@@ -22,7 +22,7 @@ def check_range(mesh: Mesh) -> list[str]:
             "range: load fades too fast for the flow to be steady. Vulnerabilities can be off by "
             "20%, and the ranking is rougher. Check it with a simulation."
         )
-    if (filling := trial(mesh).filling) > MUCH_FILLING:
+    if (filling := probe(mesh).filling) > MUCH_FILLING:
         found.append(
             f"The flow estimate is at the edge of its range: {filling:.0%} of the injected mass "
             "still goes to fill edges when burn-in ends, so the network is not steady. Loads can "

@@ -1,12 +1,11 @@
 """The paper's shortcut by itself."""
 
 from typing import Unpack
-from warnings import warn
 
 import pandas as pd
 
+from shocknet._warn import warn
 from shocknet.ensemble.execution import Execution, RunOptions
-from shocknet.errors import ShocknetWarning
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import Model
@@ -31,5 +30,5 @@ def basin_size(
     job = BasinJob(build_mesh(network, model), network.shape_fingerprint, seed)
     tally = Execution(workers=workers, **options).run(job, realizations, "basin size")
     for message in basin_warnings(tally):
-        warn(message, ShocknetWarning, stacklevel=2)
+        warn(message)
     return pd.Series(mean_basin_size(tally), index=network.ids, name="basin_size")

@@ -91,8 +91,8 @@ def _by_chance(network: Network, nodes: Integers, classes: Integers, draws: int)
         ]
     )
     step = max(EDGES_AT_ONCE // max(network.edge_count, network.node_count), 1)
-    batches = [contacts(network, sets[start : start + step]) for start in range(0, draws, step)]
-    return Contacts(*map(np.concatenate, zip(*batches, strict=True)))
+    parts = [contacts(network, sets[start : start + step]) for start in range(0, draws, step)]
+    return Contacts(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def contacts(network: Network, sets: Integers) -> Contacts:

@@ -8,7 +8,7 @@ import numpy as np
 
 from shocknet._arrays import Floats
 from shocknet.ensemble.tally import Tally
-from shocknet.predictors.flow.estimate import estimate, trial
+from shocknet.predictors.flow.estimate import estimate, probe
 from shocknet.solvers.burgers.engine.realization import Realization, realize
 from shocknet.solvers.burgers.parameters import Precision
 from shocknet.solvers.streams import realization_key, seed_key
@@ -99,7 +99,7 @@ class SimulationJob(MeshJob):
     def _add_estimates(self, tally: Tally, first: int, simulated: int) -> None:
         key, size = seed_key(self.seed, COMPARISON_FAMILY), estimated_block_size(self.mesh)
         # Large loops make an estimate dear, and it must not slow the simulation.
-        dearness = 1 + trial(self.mesh).loop_visits / (4 * self.mesh.node_count)
+        dearness = 1 + probe(self.mesh).loop_visits / (4 * self.mesh.node_count)
         end = first + simulated * max(round(ESTIMATES_PER_SIMULATION / dearness), 1)
         for start in range(first, end, size):
             loads: Floats = estimate(self.mesh, key, start, min(start + size, end)).mean_load

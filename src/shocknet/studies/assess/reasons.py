@@ -15,7 +15,7 @@ from shocknet.studies.assess.ranking import Ranking
 MOST_EXPLAINED, LISTED = 50, 5
 TELLING_SHARE = 0.1
 FEWEST_TRACED, MOST_TRACED, TRACED_NODES = 8, 500, 4_000_000
-"""Realizations traced: as many as have this many nodes in all, within those bounds."""
+"""The tracing takes TRACED_NODES / nodes realizations, but no fewer or more than these bounds."""
 
 
 class Reason(NamedTuple):
@@ -32,7 +32,7 @@ class Reason(NamedTuple):
 
 
 def top_nodes(ranking: Ranking) -> Integers:
-    """Those that are explained: no more than one pass of the tracing takes."""
+    """The top nodes whose inflow is explained: as many as can be traced together in memory."""
     network = ranking.network
     count = min(max(MOST_ENTRIES // network.node_count, 3), MOST_EXPLAINED)
     return ranking.order[network.degree[ranking.order] > 0][:count]

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from warnings import warn
 
 import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Floats, Integers
 from shocknet._checks import check_choice, whole_number
-from shocknet.errors import InputError, ShocknetWarning
+from shocknet._warn import warn
+from shocknet.errors import InputError
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.engine.drivers import NOBODY
 from shocknet.solvers.burgers.engine.realization import realize
@@ -18,7 +18,7 @@ from shocknet.solvers.burgers.outcome import MassBudget
 from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
 from shocknet.solvers.streams import realization_key, seed_key
 from shocknet.studies.burgers.job import predicted_halvings
-from shocknet.studies.burgers.notes import DISCLAIMER
+from shocknet.studies.burgers.notes import DISCLAIMER, smaller_step
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,12 +76,11 @@ def simulate(
         found = realize(mesh, key, precision, predicted_halvings(mesh, key))
     else:
         found = realize(mesh, key, precision, schedule=_positions(network, schedule))
-    if found.halvings:
-        message = f"The time step was divided by {2**found.halvings} to keep the cells stable."
-        warn(message, ShocknetWarning, stacklevel=2)
+    for message in smaller_step(found.halvings):
+        warn(message)
     if not found.steady:
         message = "Burn-in ended before the steady state. Set burn_in to a longer one."
-        warn(message, ShocknetWarning, stacklevel=2)
+        warn(message)
 
     outcome, amplitude, ids = found.outcome, mesh.model.amplitude, network.ids.to_numpy()
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from shocknet.ensemble.execution import Execution
 from shocknet.ensemble.forecast import FEWER_REALIZATIONS, LONG_SECONDS, Duration, Memory, in_words
-from shocknet.predictors.flow.estimate import trial
+from shocknet.predictors.flow.estimate import probe
 from shocknet.predictors.flow.terrain import expected_burn_in
 from shocknet.predictors.flow.validity import can_estimate
 from shocknet.solvers.burgers.mesh import Mesh
@@ -71,7 +71,7 @@ def expected_seconds(
     if method == "estimate":
         each = (mesh.node_count + len(mesh.cells)) / NODES_AND_EDGES_PER_SECOND
         if mesh.one_way.any():
-            each += trial(mesh).loop_visits / LOOP_VISITS_PER_SECOND
+            each += probe(mesh).loop_visits / LOOP_VISITS_PER_SECOND
     else:
         model = mesh.model
         steps = (expected_burn_in(model) + model.window) * model.hold_steps

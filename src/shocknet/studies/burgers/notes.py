@@ -4,6 +4,7 @@ from shocknet.ensemble.tally import Tally
 from shocknet.solvers.burgers.mesh import Mesh
 
 DISCLAIMER = "This is a screening model, not power flow or hydraulics."
+_WHY_SMALLER = "to keep the cells stable"
 
 
 def clipping_notes(mesh: Mesh) -> list[str]:
@@ -18,13 +19,20 @@ def clipping_notes(mesh: Mesh) -> list[str]:
 
 
 def engine_warnings(tally: Tally) -> list[str]:
-    count, found = tally.realizations, []
-    if halved := int(tally.sums.get("halved", 0)):
-        found.append(
-            f"{halved:,} of {count:,} realizations ran with a smaller time step, down to "
-            f"1/{2 ** int(tally.maxima['halvings'])} of it, to keep the cells stable."
-        )
-    return found + burn_in_warnings(tally)
+    return smaller_step_in_ensemble(tally) + burn_in_warnings(tally)
+
+
+def smaller_step(halvings: int) -> list[str]:
+    """For a single run, if its step was halved."""
+    return [f"The time step was divided by {2**halvings} {_WHY_SMALLER}."] if halvings else []
+
+
+def smaller_step_in_ensemble(tally: Tally) -> list[str]:
+    """If any realization's step was halved, and how far, where the tally has kept that."""
+    halved, most = int(tally.sums.get("halved", 0)), int(tally.maxima.get("halvings", 0))
+    how_far = f"down to 1/{2**most} of it, " if most else ""
+    share = f"{halved:,} of {tally.realizations:,} realizations"
+    return [f"{share} ran with a smaller time step, {how_far}{_WHY_SMALLER}."] if halved else []
 
 
 def burn_in_warnings(tally: Tally) -> list[str]:

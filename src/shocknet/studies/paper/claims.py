@@ -13,8 +13,8 @@ import pandas as pd
 
 from shocknet.studies.paper import distributions as load
 from shocknet.studies.paper import vulnerability
+from shocknet.studies.paper.agenda import FAMILIES, GRID, SCALE_FREE, TITLES, WATTS_STROGATZ
 from shocknet.studies.paper.measurements import Measurements
-from shocknet.studies.paper.plan import FAMILIES, GRID, SCALE_FREE, TITLES, WATTS_STROGATZ
 from shocknet.studies.paper.uncertainty import Measured, Sums, jackknife
 from shocknet.studies.paper.verdicts import Rule, about, near
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from shocknet.report.colours import BLUE, GREEN, INK, MUTED, ORANGE, colour_map
 from shocknet.report.wording import two_places
-from shocknet.studies.paper.plan import FAMILIES, GRID, SCALE_FREE, TITLES, WATTS_STROGATZ
+from shocknet.studies.paper.agenda import FAMILIES, GRID, SCALE_FREE, TITLES, WATTS_STROGATZ
 
 # The paper's colours and symbols.
 STYLES: dict[str, dict[str, Any]] = {

@@ -17,9 +17,9 @@ from shocknet.studies.assess.simulation import simulate
 from shocknet.studies.burgers.repeated import WHOLE_RUN, one_connection
 from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.paper import notes
+from shocknet.studies.paper.agenda import GRID, GRID_BATCHES, PAPER_MODEL, make_agenda
 from shocknet.studies.paper.job import expected_times, run_batches
 from shocknet.studies.paper.measurements import gather
-from shocknet.studies.paper.plan import GRID, GRID_BATCHES, PAPER_MODEL, make_plan
 from shocknet.studies.paper.record import ReproductionRun
 from shocknet.studies.paper.result import Reproduction
 from shocknet.studies.paper.scales import DEFAULT_GRID, SCALES, ScaleName
@@ -50,15 +50,15 @@ def reproduce(
     grid, unused = _as_in_the_paper(default_grid() if grid is None else grid)
     mesh = build_mesh(grid, PAPER_MODEL)
 
-    plan, noted = make_plan(counts, grid.node_count), notes.notes(scale, grid, unused)
+    agenda, noted = make_agenda(counts, grid.node_count), notes.notes(scale, grid, unused)
     if not can_estimate(mesh):
-        plan = {b: plan[b] for b in plan if (b.family, b.method) != (GRID, "estimate")}
+        agenda = {b: agenda[b] for b in agenda if (b.family, b.method) != (GRID, "estimate")}
         noted.append("The flow estimate does not cover this grid, and is left out for it.")
-    times = expected_times(plan, grid, workers)
+    times = expected_times(agenda, grid, workers)
     advice = "With a checkpoint, a run that is stopped can be resumed (--resume)."
     check_before_run(execution, duration=lambda: Duration(sum(times.values()), advice, WHOLE_RUN))
     with one_connection(options) as shared:
-        tables = gather(plan, run_batches(plan, times, grid, seed, workers, shared))
+        tables = gather(agenda, run_batches(agenda, times, grid, seed, workers, shared))
     settings = {"scale": scale, "grid_realizations": counts.main.grid_realizations, "seed": seed}
     return Reproduction(
         network=grid,

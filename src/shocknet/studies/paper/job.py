@@ -10,15 +10,15 @@ from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.studies.assess.function import assess
 from shocknet.studies.burgers.forecast import expected_seconds
 from shocknet.studies.burgers.repeated import without_repeated_warnings
-from shocknet.studies.paper.measurements import Findings
-from shocknet.studies.paper.plan import Batch, Plan
+from shocknet.studies.paper.agenda import Agenda, Batch
+from shocknet.studies.paper.measurements import BatchResult
 
 NODE_GROUPS = 10
 """A large network is run once, so the scatter between parts of it gives the uncertainty."""
 PROGRESS_STAGE, PROGRESS_STEPS = "all studies, in equal parts", 100_000
 
 
-def expected_times(plan: Plan, grid: Network, workers: int | None) -> dict[Batch, float]:
+def expected_times(agenda: Agenda, grid: Network, workers: int | None) -> dict[Batch, float]:
     """In seconds. The first network of each kind stands for the others."""
     times = {
         batch: expected_seconds(
@@ -27,33 +27,33 @@ def expected_times(plan: Plan, grid: Network, workers: int | None) -> dict[Batch
             batch.method,
             workers=workers,
         )
-        for batch in {batch._replace(number=0) for batch in plan}
+        for batch in {batch._replace(number=0) for batch in agenda}
     }
-    return {batch: times[batch._replace(number=0)] for batch in plan}
+    return {batch: times[batch._replace(number=0)] for batch in agenda}
 
 
 def run_batches(
-    plan: Plan,
+    agenda: Agenda,
     times: dict[Batch, float],
     grid: Network,
     seed: int,
     workers: int | None,
     options: RunOptions,
-) -> dict[Batch, Findings]:
-    findings, before, total = {}, 0.0, sum(times.values())
-    for batch, studies in plan.items():
+) -> dict[Batch, BatchResult]:
+    results, before, total = {}, 0.0, sum(times.values())
+    for batch, studies in agenda.items():
         name = f"{studies[0]} {batch.family} {batch.nodes} {batch.number} {batch.method}"
         own = substage(options, f"{name}, {batch.setting}")
         if report := options.get("progress"):
             own["progress"] = partial(_report_share, report, before / total, times[batch] / total)
-        findings[batch] = run_batch(batch, "ranks" in studies, grid, seed, workers, own)
+        results[batch] = run_batch(batch, "ranks" in studies, grid, seed, workers, own)
         before += times[batch]
-    return findings
+    return results
 
 
 def run_batch(
     batch: Batch, by_node: bool, grid: Network, seed: int, workers: int | None, options: RunOptions
-) -> Findings:
+) -> BatchResult:
     network, own_seed = batch.network(grid, seed), batch.seed(seed, batch.method)
     with without_repeated_warnings():
         result = assess(
@@ -62,16 +62,19 @@ def run_batch(
     nodes = result.nodes.loc[network.ids[network.degree > 0]]
     overloads = np.rint(nodes["vulnerability"].to_numpy() * batch.realizations).astype(np.int64)
     groups = np.array_split(overloads, NODE_GROUPS)
-    found = {
+    diagnostics = result.run["diagnostics"]
+    burn_in, step_guard = diagnostics["burn_in"], diagnostics["step_guard"]
+    found: BatchResult = {
         "histogram": result.histogram["count"].to_numpy(),
         "overload_counts": np.array(
             [np.bincount(group, minlength=overloads.max() + 1) for group in groups]
         ),
         "split_half": result.run["correlations"]["split_half"],
-        "diagnostics": result.run["diagnostics"],
+        "not_steady": burn_in["not_steady"] if burn_in else 0,
+        "smaller_step": step_guard["realizations"] if step_guard else 0,
     }
     if by_node:
-        found |= {"overloads": overloads, "basin_size": nodes["basin_size"].to_numpy()}
+        found["overloads"], found["basin_size"] = overloads, nodes["basin_size"].to_numpy()
     return found
 
 

@@ -2,22 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 
+from shocknet._arrays import Floats, Integers
 from shocknet.studies.assess.overloads import HISTOGRAM_EDGES
-from shocknet.studies.paper.plan import GRID, MAIN_SETTING, Batch, Plan
+from shocknet.studies.paper.agenda import GRID, MAIN_SETTING, Agenda, Batch
 from shocknet.studies.paper.uncertainty import Sums
 from shocknet.studies.sweep.setting import Setting
-
-Findings = dict[str, Any]
-"""What is kept of one batch's assessment."""
 
 STUDIES = ("loads", "sizes", "ranks", "vulnerability")
 PREDICTORS = ("basin_size", "other_basin_size", "estimate")
 """The first is from the simulation's own realizations, and so shares some of their noise."""
+
+
+class BatchResult(TypedDict):
+    """What is kept of one batch's assessment."""
+
+    histogram: Integers
+    overload_counts: Integers
+    split_half: float | None
+    not_steady: int
+    smaller_step: int
+    overloads: NotRequired[Integers]
+    """By node, like `basin_size`, and only for the rank plots."""
+    basin_size: NotRequired[Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,15 +97,15 @@ class Measurements:
         return counts
 
 
-def gather(plan: Plan, findings: Mapping[Batch, Findings]) -> dict[str, pd.DataFrame]:
+def gather(agenda: Agenda, results: Mapping[Batch, BatchResult]) -> dict[str, pd.DataFrame]:
     """The tables of `Measurements`. An estimate joins the simulated batch that it belongs to."""
-    simulated = [batch for batch in plan if batch.method == "simulate"]
+    simulated = [batch for batch in agenda if batch.method == "simulate"]
     described = []
     parts: dict[str, list[pd.DataFrame]] = {}
     for number, batch in enumerate(simulated):
-        described.append(_describe(batch, plan[batch], findings[batch]))
-        estimate = findings.get(batch.estimate)
-        for name, table in _tables(batch, plan[batch], findings[batch], estimate).items():
+        described.append(_describe(batch, agenda[batch], results[batch]))
+        estimate = results.get(batch.estimate)
+        for name, table in _tables(batch, agenda[batch], results[batch], estimate).items():
             table.insert(0, "batch", number)
             parts.setdefault(name, []).append(table)
     batches = pd.DataFrame(described).astype({"split_half": float}).rename_axis("batch")
@@ -102,7 +113,7 @@ def gather(plan: Plan, findings: Mapping[Batch, Findings]) -> dict[str, pd.DataF
     return {"batches": batches, **joined}
 
 
-def _describe(batch: Batch, studies: list[str], found: Findings) -> dict[str, Any]:
+def _describe(batch: Batch, studies: list[str], found: BatchResult) -> dict[str, Any]:
     return {
         "family": batch.family,
         "nodes": batch.nodes,
@@ -110,13 +121,13 @@ def _describe(batch: Batch, studies: list[str], found: Findings) -> dict[str, An
         **{name: float(value) for name, value in batch.setting._asdict().items()},
         **{f"in_{study}": study in studies for study in STUDIES},
         "split_half": found["split_half"],
-        "not_steady": found["diagnostics"]["burn_in"]["not_steady"],
-        "smaller_step": found["diagnostics"]["step_guard"]["realizations"],
+        "not_steady": found["not_steady"],
+        "smaller_step": found["smaller_step"],
     }
 
 
 def _tables(
-    batch: Batch, studies: list[str], found: Findings, estimate: Findings | None
+    batch: Batch, studies: list[str], found: BatchResult, estimate: BatchResult | None
 ) -> dict[str, pd.DataFrame]:
     bins = found["histogram"].nonzero()[0]
     edges = {"low": HISTOGRAM_EDGES[bins], "high": HISTOGRAM_EDGES[bins + 1]}
@@ -127,7 +138,10 @@ def _tables(
             {"group": groups, "overloads": overloads, "nodes": found["overload_counts"][places]}
         )
     if "ranks" in studies:
-        columns = {name: found[name] for name in ("overloads", "basin_size")}
+        columns: dict[str, Any] = {
+            "overloads": found["overloads"],
+            "basin_size": found["basin_size"],
+        }
         columns |= {"other_basin_size": np.nan, "estimate": np.nan}
         if estimate is not None:
             columns["other_basin_size"] = estimate["basin_size"]

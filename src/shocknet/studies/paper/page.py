@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from shocknet.network.network import Network
 from shocknet.report.page import render_page
 from shocknet.report.positions import node_positions
-from shocknet.studies.paper import figures, maps, sweep_figures, verdicts
-from shocknet.studies.paper.plan import TITLES
+from shocknet.studies.paper import figures, maps, setting_figure, verdicts
+from shocknet.studies.paper.agenda import TITLES
 from shocknet.studies.paper.record import ReproductionRun
 
 DOTS_PER_INCH = 120
@@ -63,5 +63,5 @@ def _figures(grid: Network, tables: dict[str, pd.DataFrame]) -> dict[str, Figure
             tables["vulnerability-distributions"]
         ),
         "ranks": figures.ranks(tables["ranks"], tables["correlations"]),
-        "sweep": sweep_figures.claims_by_setting(tables["sweep"], tables["claims"]),
+        "sweep": setting_figure.claims_by_setting(tables["sweep"], tables["claims"]),
     }

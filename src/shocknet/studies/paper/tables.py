@@ -13,9 +13,9 @@ from shocknet._arrays import Floats
 from shocknet.network.network import Network
 from shocknet.studies.paper import distributions as load
 from shocknet.studies.paper import vulnerability
+from shocknet.studies.paper.agenda import FAMILIES, GRID, MAIN_SETTING, MODEL_FAMILIES
 from shocknet.studies.paper.collapse import fit_collapse
 from shocknet.studies.paper.measurements import PREDICTORS, STUDIES, Measurements
-from shocknet.studies.paper.plan import FAMILIES, GRID, MAIN_SETTING, MODEL_FAMILIES
 from shocknet.studies.paper.uncertainty import Measured, Sums, jackknife_each
 
 FIGURES = (

@@ -19,14 +19,16 @@ from shocknet.studies.reinforce.problem import Plan, Problem, Variant, digest
 from shocknet.studies.reinforce.sensitivity import add_gains, rules_for, soft_overload
 
 SEARCH_FAMILY = 2
-"""The verification draws from family 0, as `assess` does, so the search has never seen it."""
+"""The search's own family of random numbers. The verification uses family 0, as `assess` does, so
+it judges the plan on realizations that the search has never seen."""
 RATE_TOLERANCE = 3e-4
-"""One intervention changes the rate of perturbations by less than the usual tolerance."""
+"""How exactly the estimate finds the rate of perturbations. Its usual tolerance would hide the
+small change that one intervention makes."""
 
 
 @dataclass(frozen=True, eq=False)
 class SearchJob:
-    """Its realization 0 is number `offset` of the search."""
+    """A job of the search, on the search's realizations from number `offset` on."""
 
     problem: Problem
     offset: int
@@ -102,7 +104,7 @@ class ScoreJob(SearchJob):
 
 @dataclass(frozen=True, eq=False)
 class TrialJob(SearchJob):
-    """The harm under each of `plans` in each of `count` realizations, from whole sweeps.
+    """The harm under each of `plans` in each of `count` realizations, from whole passes.
 
     "soft_harm" also counts loads near their threshold in part, and so is far less noisy.
     """

@@ -10,7 +10,7 @@ import pandas as pd
 
 from shocknet._checks import check_choice, number, whole_number
 from shocknet.ensemble.execution import Execution, RunOptions
-from shocknet.ensemble.forecast import Duration, check_before_run
+from shocknet.ensemble.forecast import check_before_run
 from shocknet.errors import InputError
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.mesh import Mesh, build_mesh
@@ -18,18 +18,17 @@ from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.studies.burgers import forecast
 from shocknet.studies.burgers.result import record_mesh_run
-from shocknet.studies.reinforce import baselines, tables, verdict
+from shocknet.studies.reinforce import notes, tables
 from shocknet.studies.reinforce.actions import ACTIONS, CAPACITY, Action
 from shocknet.studies.reinforce.candidate_table import read_candidates
 from shocknet.studies.reinforce.candidates import every_candidate, named, possible, with_costs
+from shocknet.studies.reinforce.job import propose, time_needed, verify
 from shocknet.studies.reinforce.problem import ROUNDING, Problem
 from shocknet.studies.reinforce.record import ReinforcementRun
 from shocknet.studies.reinforce.result import Reinforcement
-from shocknet.studies.reinforce.search import Search, default_realizations
+from shocknet.studies.reinforce.search import default_realizations
 from shocknet.studies.reinforce.verification import (
-    SIMULATIONS_PER_REALIZATION,
     PilotJob,
-    VerificationJob,
     choose_aim,
 )
 
@@ -81,11 +80,11 @@ def reinforce(
     check_choice("precision", precision, PRECISIONS)
     execution = Execution(workers=workers, **options)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
-    rows, notes = _candidates(network, mesh, actions, candidates, posed["budget"])
+    rows, left_out = _candidates(network, mesh, actions, candidates, posed["budget"])
     check_before_run(
         execution,
         memory=forecast.memory_needed(mesh, realizations, "simulate", precision, workers),
-        duration=lambda: _time_needed(mesh, realizations, precision, workers, actions),
+        duration=lambda: time_needed(mesh, realizations, precision, workers, actions),
     )
 
     aim, seen = choose_aim(
@@ -94,22 +93,12 @@ def reinforce(
     if aim == "highest_loads":
         rows = rows[rows["action"] != CAPACITY].reset_index(drop=True)
     problem = Problem.pose(network, mesh, rows, **posed)
-    search = Search(problem, aim, execution)
-    path = search.best_path()
-    shares = baselines.shares_of(problem, path[-1].plan)
-    forms = baselines.ranked_plans(network, problem, shares, execution)
-    rivals = {name: search.best_of(plans, name) for name, plans in forms.items()}
-    path = search.or_better(path, list(rivals.values()))
-    ranked = {name: trial.plan for name, trial in rivals.items()}
+    proposal = propose(network, problem, aim, execution)
     search_seconds = time.perf_counter() - started
+    verdict, plan, gains, as_proposed, job, tally = verify(
+        problem, aim, proposal, realizations, precision, execution
+    )
 
-    job = VerificationJob(problem, aim, precision, path[-1].plan, shares, ranked)
-    tally = execution.run(job, realizations, "verify")
-    verified = tables.comparison_table(job, tally).loc["plan"]
-    outcome = verdict.judge(verified)
-    if outcome == "none":
-        path, tally = path[:1], tables.without_plan(tally)
-    plan, harm = path[-1].plan, np.array([trial.harm.mean() for trial in path])
     comparison, nodes = tables.comparison_table(job, tally), tables.node_table(network, job, tally)
     settings = posed | {
         "action": [ACTIONS[code] for code in actions],
@@ -119,7 +108,7 @@ def reinforce(
     }
     return Reinforcement(
         network=network,
-        plan=tables.plan_table(network, rows.iloc[list(plan)], harm[0] - harm[1:], job, tally),
+        plan=tables.plan_table(network, rows.iloc[list(plan)], gains, job, tally),
         comparison=comparison,
         nodes=nodes,
         candidates=named(rows, network),
@@ -130,12 +119,12 @@ def reinforce(
             network,
             mesh,
             settings,
-            warned=verdict.aim_warnings(aim, seen, mesh)
-            + verdict.verification_warnings(outcome, comparison, nodes, tally),
-            notes=notes + verdict.plan_notes(problem, plan, comparison.loc["plan"], tally),
+            warned=notes.aim_warnings(aim, seen, mesh)
+            + notes.verification_warnings(verdict, comparison, nodes, tally),
+            notes=left_out + notes.plan_notes(problem, plan, comparison.loc["plan"], tally),
             aim=aim,
-            verdict=outcome,
-            summary=verdict.summary(outcome, aim, verified, len(rows)),
+            verdict=verdict,
+            summary=notes.summary(verdict, aim, as_proposed, len(rows)),
             candidate_count=len(rows),
             candidates_in_python=isinstance(candidates, pd.DataFrame),
             step_realizations=int(tally.sums.get("step_realizations", 0)),
@@ -158,22 +147,13 @@ def _candidates(
     network: Network, mesh: Mesh, actions: list[int], table: Any, budget: float
 ) -> tuple[pd.DataFrame, list[str]]:
     if table is None:
-        rows, notes = every_candidate(network, actions), list[str]()
+        rows, on_table = every_candidate(network, actions), list[str]()
     else:
-        rows, notes = read_candidates(table, network, actions)
+        rows, on_table = read_candidates(table, network, actions)
     rows, left_out = possible(with_costs(rows, network), network, mesh, from_user=table is not None)
     if rows["cost"].min() > budget * (1 + ROUNDING):
         raise InputError(
             f"A budget of {budget:g} buys nothing: the cheapest intervention costs "
             f"{rows['cost'].min():g}. Raise the budget."
         )
-    return rows, notes + left_out
-
-
-def _time_needed(
-    mesh: Mesh, realizations: int, precision: Precision, workers: int | None, actions: list[int]
-) -> Duration:
-    seconds = forecast.expected_seconds(mesh, realizations, "simulate", precision, workers)
-    # A capacity changes no load, so then one simulation serves for every plan.
-    seconds *= 1 if actions == [CAPACITY] else SIMULATIONS_PER_REALIZATION
-    return Duration(seconds, opening="Verifying the plan will take")
+    return rows, on_table + left_out

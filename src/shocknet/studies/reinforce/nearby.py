@@ -56,7 +56,10 @@ def are_joined(network: Network, first: Integers, second: Integers) -> Flags:
 
 
 def _edges_to_mouth(network: Network) -> Integers:
-    """Along the longest way, so that it falls along every edge that is not in a loop."""
+    """Each node's number of edges on its longest way downstream, plus one.
+
+    That number falls along every edge that is not in a loop.
+    """
     below = list_downstream(network.node_count, np.array(network.source), np.array(network.target))
     count = np.zeros(network.node_count, dtype=np.int64)
     for node in below.order:
@@ -82,7 +85,11 @@ def _nearest(network: Network, located: Flags) -> tuple[Integers, Integers]:
 
 
 def _two_edges_apart(network: Network) -> tuple[Integers, Integers, Floats]:
-    """Each neighbour of a node pairs with the next few by length: a hub has too many pairs."""
+    """Pairs of nodes with a common neighbour, and the length of the way through it.
+
+    A hub has too many pairs, so its neighbours are sorted by distance, and each is paired only with
+    the next few.
+    """
     middle = np.append(network.source, network.target)
     end, length = np.append(network.target, network.source), np.tile(network.length, 2)
     order = np.lexsort((length, middle))

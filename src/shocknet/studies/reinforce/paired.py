@@ -8,7 +8,8 @@ from shocknet.ensemble.statistics import student_interval
 
 FALSE_DISCOVERY_RATE = 0.05
 FEWEST_DISCORDANT = 5
-"""With fewer, even all on one side is no rarer than 5%. Such nodes would only blunt the test."""
+"""A node is tested only if the plan changes its overload in this many realizations. With fewer the
+sign test cannot reach 5%, and testing it would only weaken the test of the others."""
 
 
 def covariance(total: Floats, products: Floats, count: int) -> Floats:

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
-from shocknet.network.network import Network
+from shocknet.network.network import Network, with_edges
 from shocknet.network.origin import Origin
 from shocknet.solvers.burgers.mesh import Mesh, build_mesh
 from shocknet.studies.reinforce.actions import ADD_EDGE, CAPACITY, OUTLET, REMOVE_EDGE
@@ -173,8 +173,4 @@ def _with_edges(network: Network, kept: Flags, *added: NDArray[Any]) -> Network:
     """`added` are the source, target, length and one_way of the new edges."""
     # Lengths that are all 0 mean "unknown", and must still do so beside a new edge's.
     length = network.length if (network.length > 0).any() else network.length * np.nan
-    old = (network.source, network.target, length, network.one_way)
-    source, target, length, one_way = (
-        np.append(column[kept], new) for column, new in zip(old, added, strict=True)
-    )
-    return replace(network, source=source, target=target, length=length, one_way=one_way)
+    return with_edges(replace(network, length=length), kept, *added)

@@ -2,7 +2,7 @@
 
 A step narrows the candidates in three rounds, each dearer and closer to the flow estimate:
 all are screened at first order, a shortlist is followed downstream, and the finalists are tried
-with whole sweeps on realizations that had no part in choosing them.
+with whole passes on realizations that had no part in choosing them.
 """
 
 import math
@@ -24,7 +24,8 @@ SCREENING_PARTS = 4
 """A screening takes one part of the realizations, and the next step the next part."""
 SHORTLIST, REACH = 64, 24
 FINALIST_WORK, MOST_FINALISTS = 2500, 12
-"""Finalists times nodes and edges. On a small network scores are rough, but sweeps are cheap."""
+"""A step tries FINALIST_WORK / (nodes + edges) finalists, up to MOST_FINALISTS. A small network
+gets more, since its scores are rough and its estimates cheap."""
 FAILED_TRIALS = 3
 REALIZATIONS, REALIZATIONS_WITH_LOOPS = 4000, 1000
 LOOP_WORK = 20

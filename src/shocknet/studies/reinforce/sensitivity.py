@@ -1,8 +1,8 @@
-"""The gain of every candidate from one flow estimate, without a sweep for each.
+"""The gain of every candidate from one flow estimate, without a pass for each.
 
 A candidate changes one node's exits, and so the mass that arrives below it. That change is
 followed node by node for a few steps. What is still under way then is valued at first order, by
-the *worth* of mass at each node, which one sweep upstream gives for all of them (the adjoint).
+the *worth* of mass at each node, which one pass upstream gives for all of them (the adjoint).
 """
 
 import math
@@ -103,7 +103,11 @@ def _exits(rules: Rules, edges: int, outlet: bool) -> float:
 
 @inlined_in_place
 def _risk(rules: Rules, ratio: float) -> float:
-    """A node's share of the harm. The fourth power stands in for the highest loads."""
+    """The harm that a node adds, when its load is `ratio` times its threshold.
+
+    For overloads it is a smooth step from 0 to 1. For the highest loads it is the fourth power,
+    which those loads dominate.
+    """
     power = min(ratio, 1e3) ** 4
     if not rules.counts_overloads:
         return power
@@ -131,7 +135,11 @@ def _balance(
 def _respond(
     rules: Rules, state: Floats, node: int, extra: float, exits: float
 ) -> tuple[float, float, float]:
-    """How `extra` mass and these exits change a node's risk, outflow by exit and drawable share."""
+    """What changes at a node if `extra` mass arrives and it has this many `exits`.
+
+    Returns the changes in its risk, its outflow by each exit, and the share of time that it can be
+    perturbed.
+    """
     arriving = max(state[node, ARRIVING] + extra, 0.0)
     load, outflow, drawable = _balance(rules, arriving, state[node, RATE], exits)
     if (exits == 0) == (state[node, EXITS] == 0):

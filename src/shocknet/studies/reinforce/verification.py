@@ -23,10 +23,12 @@ from shocknet.studies.reinforce.problem import Plan, Problem, Variant, digest
 
 PILOTS = (8, 100)
 FEWEST_OVERLOADS = 3
-"""With fewer in the longest pilot, no ensemble of a usual size could verify a fall in them."""
+"""If the longest pilot sees fewer overloads than this, a usual ensemble could not verify a fall in
+them, and the plan aims at the highest loads instead."""
 MOST_STEPS_SIMULATED, STEPS_PER_REALIZATION = 24, 5
 SIMULATIONS_PER_REALIZATION = 10
-"""At most, on average: unchanged, the plan, four baselines, and the steps."""
+"""For the forecast: one for the unchanged network, one for the plan, one for each of four
+baselines, and the rest for the plan's steps."""
 
 
 def choose_aim(job: "PilotJob", execution: Execution) -> tuple[aims.Aim, int]:

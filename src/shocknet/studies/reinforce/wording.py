@@ -34,7 +34,7 @@ def step_rows(plan: pd.DataFrame) -> list[dict[str, str]]:
                 "where": node_text(ids, name),
                 "spent": number(row["spent"]),
                 "estimated": _fixed(row["estimated_gain"], places),
-                **_gain_cells(row, places),
+                **_gain_texts(row, places),
             }
         )
     return rows
@@ -52,7 +52,7 @@ def comparison_rows(comparison: pd.DataFrame) -> list[dict[str, str]]:
             "lead": ""
             if strategy == "plan"
             else f"{_fixed(row['plan_lead'], places)} ({_interval(row, 'plan_lead', places)})",
-            **_gain_cells(row, places),
+            **_gain_texts(row, places),
         }
         for strategy, row in comparison.to_dict("index").items()
     ]
@@ -85,7 +85,7 @@ def _fixed(value: float, places: int) -> str:
     return f"{value:z.{places}f}" if math.isfinite(value) else UNDEFINED
 
 
-def _gain_cells(row: Mapping[str, Any], places: int) -> dict[str, str]:
+def _gain_texts(row: Mapping[str, Any], places: int) -> dict[str, str]:
     return {
         "gain": _fixed(row["gain"], places),
         "interval": _interval(row, "gain", places),

@@ -19,14 +19,14 @@ from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import Model
 from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.surge import notes, tables
-from shocknet.studies.surge.passage import follow
-from shocknet.studies.surge.pilot import piloted_plan
-from shocknet.studies.surge.plan import usual_duration
-from shocknet.studies.surge.reach import find_routes
+from shocknet.studies.surge.job import follow
+from shocknet.studies.surge.options import SECONDS_IN, SurgeOptions, TimeUnit
+from shocknet.studies.surge.pilot import piloted_setup
+from shocknet.studies.surge.preparation import usual_duration
 from shocknet.studies.surge.record import SurgeRun
 from shocknet.studies.surge.result import Surge
-from shocknet.studies.surge.settings import SECONDS_IN, Settings, TimeUnit
 from shocknet.studies.surge.sources import Source, per_source, square_pulses
+from shocknet.studies.surge.spread import find_spread
 
 Numbers = float | Sequence[float]
 
@@ -64,7 +64,7 @@ def surge(
     the nodes that have none of their own.
     """
     started = time.perf_counter()
-    settings = Settings(
+    options = SurgeOptions(
         flux=flux,
         wave_speed=wave_speed,
         time_unit=time_unit,
@@ -75,23 +75,24 @@ def surge(
         outlets=outlets,
         dissipation=dissipation,
     )
-    whole = build_mesh(network, Model(outlets=outlets, dissipation=dissipation))
+    # Only for the directions, outlets and capacities. The surge runs on a mesh of its own.
+    whole = build_mesh(network, Model(outlets=outlets))
     nodes, watched = _ids(network, at), _ids(network, watch)
     if waveform is not None and (amplitude is not None or duration is not None):
         raise InputError("A waveform has its own heights and times. Drop amplitude and duration.")
-    read = _read(waveform, network, nodes, settings)
+    read = _read(waveform, network, nodes, options)
     nodes = list(read.by_node) or nodes
     if not nodes:
         raise InputError(
             f"Say where the surge starts, as in --at {network.ids[0]} "
             f"(in Python, at={network.ids[0]!r})."
         )
-    routes = find_routes(network, whole, _positions(network, nodes))
+    spread = find_spread(network, whole, _positions(network, nodes))
 
     starts = per_source("start", start, len(nodes), positive=False)
     amplitudes = durations = None
     if waveform is None:
-        duration = usual_duration(routes, settings) if duration is None else duration
+        duration = usual_duration(spread, options) if duration is None else duration
         amplitudes = per_source("amplitude", 1.0 if amplitude is None else amplitude, len(nodes))
         durations = per_source("duration", duration, len(nodes))
         sources = square_pulses(nodes, amplitudes, starts, durations, flux)
@@ -101,30 +102,30 @@ def surge(
             for (node, (times, heights)), delay in zip(read.by_node.items(), starts, strict=True)
         ]
 
-    plan = piloted_plan(whole, routes, sources, settings)
+    setup = piloted_setup(whole, spread, sources, options)
     gauged = _positions(network, nodes + watched)
-    reachable = gauged[np.isfinite(routes.distance[gauged])]
-    passage = follow(plan, routes.among_reachable(reachable), progress)
-    diagnostics = tables.diagnostics(plan, passage)
+    reachable = gauged[np.isfinite(spread.distance[gauged])]
+    passage = follow(setup, spread.among_reachable(reachable), progress)
+    diagnostics = tables.diagnostics(setup, passage)
     path = os.fspath(waveform) if isinstance(waveform, str | os.PathLike) else None
     pulses = {"amplitude": amplitudes, "start": starts, "duration": durations}
     given = {"at": nodes, **pulses, "waveform": path, "watch": watched}
-    decided = replace(settings, threshold=plan.threshold, cell_length=plan.cell_length)
+    decided = replace(options, threshold=setup.threshold, cell_length=setup.cell_length)
     return Surge(
         network=network,
-        nodes=tables.node_table(network, plan, passage, whole.capacity),
-        edges=tables.edge_table(network, plan, passage),
-        series=tables.series_table(network, plan, passage, gauged),
-        sources=tables.source_table(plan),
-        recording=tables.recording(plan, passage).pack(),
+        nodes=tables.node_table(network, setup, passage, whole.capacity),
+        edges=tables.edge_table(network, setup, passage),
+        series=tables.series_table(network, setup, passage, gauged),
+        sources=tables.source_table(setup),
+        recording=tables.recording(setup, passage).pack(),
         run=record_mesh_run(
             SurgeRun,
             "surge",
             network,
-            replace(plan.mesh, model=replace(plan.mesh.model, amplitude=plan.unit)),
+            setup.mesh,
             given | asdict(decided),
-            warned=notes.surge_warnings(network, plan, passage, diagnostics),
-            notes=read.notes + notes.surge_notes(network, plan, passage, diagnostics),
+            warned=notes.surge_warnings(network, setup, passage, diagnostics),
+            notes=read.notes + notes.surge_notes(network, setup, passage, diagnostics),
             time_origin=read.origin,
             diagnostics=diagnostics,
             seconds=round(time.perf_counter() - started, 3),
@@ -146,10 +147,10 @@ def _positions(network: Network, ids: list[str]) -> Integers:
     return network.ids.get_indexer(list(dict.fromkeys(ids)))
 
 
-def _read(waveform: Any, network: Network, at: list[str], settings: Settings) -> Waveforms:
+def _read(waveform: Any, network: Network, at: list[str], options: SurgeOptions) -> Waveforms:
     if waveform is None:
         return Waveforms({}, None, [])
     # The flags that say how the network's files are spelled serve for this file too.
     given = network.origin.options
     spelling = ReadOptions(encoding=given.get("encoding"), decimal=given.get("decimal"))
-    return read_waveforms(waveform, network, at, SECONDS_IN.get(settings.time_unit), spelling)
+    return read_waveforms(waveform, network, at, SECONDS_IN.get(options.time_unit), spelling)

@@ -4,9 +4,10 @@ import numpy as np
 
 from shocknet._arrays import Flags
 from shocknet.network.network import Network
+from shocknet.studies.burgers.notes import smaller_step
+from shocknet.studies.surge.job import Passage
 from shocknet.studies.surge.mesh import CELLS_IN_PULSE, DISTANCE_ERROR
-from shocknet.studies.surge.passage import Passage
-from shocknet.studies.surge.plan import Plan
+from shocknet.studies.surge.preparation import Setup
 from shocknet.studies.surge.record import Diagnostics
 
 TOLERATED = 5
@@ -14,93 +15,89 @@ TOLERATED = 5
 
 
 def surge_warnings(
-    network: Network, plan: Plan, passage: Passage, diagnostics: Diagnostics
+    network: Network, setup: Setup, passage: Passage, diagnostics: Diagnostics
 ) -> list[str]:
     def named(flags: Flags) -> str:
-        ids = network.ids[plan.routes.nodes[flags]]
+        ids = network.ids[setup.spread.nodes[flags]]
         return f"{ids[0]!r}" + (f" and {len(ids) - 1:,} more" if len(ids) > 1 else "")
 
-    warned = _mesh_remarks(diagnostics, TOLERATED)
+    warned = _mesh_notes(diagnostics, TOLERATED)
     if not passage.passed:
         remedy = "Raise until, or leave it out" if passage.stop == "until" else "Set until to go on"
         warned.append(
             f"The run ended at {passage.end:.6g}, before the surge had passed, so arrivals and "
             f"peaks may be missing, and times above capacity too short. {remedy}."
         )
-    elif (above := passage.final_loads > plan.loads(plan.capacity)).any():
+    elif (above := passage.final_loads > setup.loads(setup.capacity)).any():
         warned.append(
             f"Still above capacity at the end of the run: {named(above)}. "
             "The time above capacity counts only up to then."
         )
-    if (swallowing := passage.absorbed >= plan.loads(plan.threshold)).any():
+    if (swallowing := passage.absorbed >= setup.loads(setup.threshold)).any():
         warned.append(
             f"A surge ran into a source while that was held ({named(swallowing)}). A source sets "
             "the height at its node, so that surge ended there. If the two should add up, put "
             "the source on a branch of its own."
         )
-    dead_ends = plan.mesh.source_weight > 0
-    dead_ends[plan.mesh.source] = False
+    dead_ends = setup.mesh.source_weight > 0
+    dead_ends[setup.mesh.source] = False
     if dead_ends.any():
         warned.append(f"No edge leads away from the source {named(dead_ends)}.")
     return warned
 
 
 def surge_notes(
-    network: Network, plan: Plan, passage: Passage, diagnostics: Diagnostics
+    network: Network, setup: Setup, passage: Passage, diagnostics: Diagnostics
 ) -> list[str]:
-    routes, settings = plan.routes, plan.settings
-    notes = [] if _mesh_remarks(diagnostics, TOLERATED) else _mesh_remarks(diagnostics, 1)
-    if settings.wave_speed is None:
+    spread, options = setup.spread, setup.options
+    notes = [] if _mesh_notes(diagnostics, TOLERATED) else _mesh_notes(diagnostics, 1)
+    if options.wave_speed is None:
         notes.append(
             "Without a wave speed, one unit of time is what the front of the highest source "
             "takes for one unit of length."
         )
-    if routes.unknown.all():
+    if spread.unknown.all():
         notes.append("The edges have no lengths, so each counts as 1.")
-    elif unknown := int(routes.unknown[routes.edges].sum()):
+    elif unknown := int(spread.unknown[spread.edges].sum()):
         notes.append(f"Edges of unknown length ({unknown:,}) were given the median length.")
-    if routes.ties:
+    if spread.ties:
         notes.append(
-            f"Edges whose ends are equally far from the sources ({routes.ties:,}) point from the "
+            f"Edges whose ends are equally far from the sources ({spread.ties:,}) point from the "
             "lower id to the higher. A potential column would decide them."
         )
-    if np.isnan(plan.capacity).all():
+    if np.isnan(setup.capacity).all():
         notes.append(
             "No node on the way has a capacity, so there is no time above it. "
             "Add a capacity column, or give --capacity."
         )
-    if sudden := [source.node for source in plan.sources if source.heights[0] >= plan.threshold]:
+    if sudden := [source.node for source in setup.sources if source.heights[0] >= setup.threshold]:
         notes.append(
             f"The waveform of {sudden[0]!r} begins above the threshold, on an empty network, so "
             "arrival times are those of its first value. If that is a base flow, subtract it or "
             "set the threshold above it."
         )
-    if (passage.trapped & (passage.final_loads >= plan.loads(plan.threshold))).any():
+    if (passage.trapped & (passage.final_loads >= setup.loads(setup.threshold))).any():
         notes.append("Part of the surge is caught in a loop of one-way edges, and stays there.")
-    if not plan.branches.all():
+    if not setup.branches.all():
         notes.append(
             "A closed outlet stores the surge in one cell, so its load grows as cell_length "
             "shrinks. Compare such loads only at one cell_length."
         )
-    if passage.halvings:
-        notes.append(
-            f"The time step was divided by {2**passage.halvings} to keep the cells stable."
-        )
-    return notes
+    return notes + smaller_step(passage.halvings)
 
 
-def _mesh_remarks(diagnostics: Diagnostics, factor: float) -> list[str]:
+def _mesh_notes(diagnostics: Diagnostics, factor: float) -> list[str]:
     error, pulse = diagnostics["distance_error"], diagnostics["pulse_cells"]
-    remarks = []
+    notes = []
     if error > factor * DISTANCE_ERROR:
-        remarks.append(
+        notes.append(
             f"The mesh changes distances, and so travel times, by up to {error:.1%}, and for "
             f"half of the nodes by at most {diagnostics['median_distance_error']:.1%}. "
             "A smaller cell_length is closer, and slower."
         )
     if pulse * (1 + 1e-9) < CELLS_IN_PULSE / factor:
-        remarks.append(
+        notes.append(
             f"The shortest pulse is only {pulse:.2g} cells long, so its peak comes out too low. "
             "A smaller cell_length is closer, and slower."
         )
-    return remarks
+    return notes

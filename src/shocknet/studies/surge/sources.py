@@ -40,7 +40,10 @@ class Source:
         return float(self._sent_by_knot[-1])
 
     def mean_loads(self, times: Floats) -> Floats:
-        """Between each time and the next: the load that sends the same mass, over the peak's."""
+        """The steady load that sends as much mass as the source does between each time and the next.
+
+        It is given as a share of the source's peak load.
+        """
         knot = np.clip(np.searchsorted(self.times, times, "right") - 1, 0, len(self.times) - 2)
         inside = np.clip(times, self.times[0], self.times[-1])
         reached = np.interp(inside, self.times, self.heights)

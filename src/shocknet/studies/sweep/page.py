@@ -6,10 +6,9 @@ import pandas as pd
 
 from shocknet.network.network import Network
 from shocknet.report.page import render_page
-from shocknet.studies.paper import sweep_figures
-from shocknet.studies.sweep import wording
+from shocknet.studies.sweep import figures, wording
+from shocknet.studies.sweep.notes import answer
 from shocknet.studies.sweep.record import SweepRun
-from shocknet.studies.sweep.tables import finding
 
 TOP_NODES = 25
 
@@ -27,10 +26,10 @@ def write_sweep(
         __package__,
         run=run,
         command=command,
-        finding=finding(network, nodes, settings),
+        lead=answer(network, nodes, settings),
         reference=settings[settings["reference"]].iloc[0],
-        agreement=sweep_figures.agreement(settings),
-        ranges=sweep_figures.rank_ranges(top, wording.node_labels(top)),
+        agreement=figures.agreement(settings),
+        ranges=figures.rank_ranges(top, wording.node_labels(top)),
         settings=wording.setting_rows(settings),
         nodes=wording.node_rows(top),
     )

@@ -18,7 +18,7 @@ ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Routes:
+class Spread:
     """By node and edge of the whole network."""
 
     orientation: Orientation
@@ -64,7 +64,7 @@ class Routes:
         return distance[self.nodes]
 
 
-def find_routes(network: Network, mesh: Mesh, sources: Integers) -> Routes:
+def find_spread(network: Network, mesh: Mesh, sources: Integers) -> Spread:
     """Two-way edges point down the potential, and where that is level, away from the sources."""
     length, unknown = _lengths(network.length)
     potential = mesh.potential if len(mesh.potential) else np.zeros(mesh.node_count)
@@ -84,7 +84,7 @@ def find_routes(network: Network, mesh: Mesh, sources: Integers) -> Routes:
     backward = np.where(tied, rank[first] > rank[second], away[first] > away[second])
     upstream, downstream = _turned(first, second, free & backward)
     distance, previous = _shortest(upstream, downstream, length, sources, mesh.node_count)
-    routes = Routes(
+    spread = Spread(
         orientation=Orientation(upstream, downstream),
         length=length,
         unknown=unknown,
@@ -93,9 +93,9 @@ def find_routes(network: Network, mesh: Mesh, sources: Integers) -> Routes:
         previous=previous,
         ties=int((free & tied & reachable[first]).sum()),
     )
-    if not len(routes.edges) or not routes.reach:
-        raise InputError(_going_nowhere(network, sources[0], len(routes.edges)))
-    return routes
+    if not len(spread.edges) or not spread.reach:
+        raise InputError(_going_nowhere(network, sources[0], len(spread.edges)))
+    return spread
 
 
 def _going_nowhere(network: Network, source: int, edges: int) -> str:

@@ -4,14 +4,14 @@ from collections import Counter
 
 import pytest
 
-from shocknet.studies.paper.plan import MAIN_SETTING, make_plan
+from shocknet.studies.paper.agenda import MAIN_SETTING, make_agenda
 from shocknet.studies.paper.scales import SCALES
 
 
 def main_batches(scale, study):
     return [
         batch
-        for batch, studies in make_plan(SCALES[scale], 1254).items()
+        for batch, studies in make_agenda(SCALES[scale], 1254).items()
         if study in studies and batch.setting == MAIN_SETTING and batch.method == "simulate"
     ]
 
@@ -38,7 +38,7 @@ def test_vulnerability_goes_up_to_a_hundred_thousand_nodes(scale):
 
 @pytest.mark.parametrize("scale", SCALES)
 def test_one_perturbation_at_a_time_and_independent_batches(scale):
-    plan = make_plan(SCALES[scale], 1254)
-    assert {batch.model.concurrent for batch in plan} == {1}
-    seeds = {(*batch[:3], batch.method): batch.seed(0, batch.method) for batch in plan}
+    agenda = make_agenda(SCALES[scale], 1254)
+    assert {batch.model.concurrent for batch in agenda} == {1}
+    seeds = {(*batch[:3], batch.method): batch.seed(0, batch.method) for batch in agenda}
     assert len(set(seeds.values())) == len(seeds)

@@ -5,14 +5,13 @@ from typing import Literal, get_args
 
 from shocknet._checks import check_choice, number
 from shocknet.errors import InputError
-from shocknet.solvers.burgers.parameters import Model
 
 TimeUnit = Literal["s", "min", "h", "d"]
 SECONDS_IN = dict(zip(get_args(TimeUnit), (1, 60, 3600, 86400), strict=True))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class SurgeOptions:
     """How a surge is followed. None means automatic.
 
     Attributes:
@@ -44,7 +43,9 @@ class Settings:
         if self.until is not None:
             until = number("until", self.until, lambda _: True, "for the time at which to stop")
             object.__setattr__(self, "until", until)
-        object.__setattr__(self, "dissipation", Model(dissipation=self.dissipation).dissipation)
+        wanted = "of at least 0 and below 1"
+        dissipation = number("dissipation", self.dissipation, lambda x: 0 <= x < 1, wanted)
+        object.__setattr__(self, "dissipation", dissipation)
         check_choice("outlets", self.outlets, ("open", "closed"))
         if not isinstance(self.flux, bool):
             raise InputError(f"flux is {self.flux!r}. Use True or False.")

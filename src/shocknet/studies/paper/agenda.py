@@ -53,15 +53,15 @@ class Batch(NamedTuple):
         return zlib.crc32(f"{seed} {self.family} {self.nodes} {self.number} {purpose}".encode())
 
 
-Plan = dict[Batch, list[str]]
+Agenda = dict[Batch, list[str]]
 """Each batch, in the order in which they run, with the studies that use it."""
 
 
-def make_plan(scale: Scale, grid_nodes: int) -> Plan:
-    plan: Plan = {}
+def make_agenda(scale: Scale, grid_nodes: int) -> Agenda:
+    agenda: Agenda = {}
     for study, batch in _batches(scale, grid_nodes):
-        plan.setdefault(batch, []).append(study)
-    return plan
+        agenda.setdefault(batch, []).append(study)
+    return agenda
 
 
 def _batches(scale: Scale, grid_nodes: int) -> Iterator[tuple[str, Batch]]:

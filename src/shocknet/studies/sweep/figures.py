@@ -1,44 +1,16 @@
 """Figures of what changes with pulse length and dissipation."""
 
-import math
 from collections.abc import Callable
-from textwrap import fill
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Rectangle
 
 from shocknet.report.colours import BLUE, INK, ORANGE
 from shocknet.report.wording import figure_text, percent, two_places
-from shocknet.studies.paper.plan import MAIN_SETTING
-from shocknet.studies.paper.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, written
 from shocknet.studies.sweep.setting import Setting
-
-VERDICT_COLOURS = {REPRODUCED: "#9fd3ee", NOT_REPRODUCED: "#f6c7a1", INCONCLUSIVE: "#eceef1"}
-PANELS_ACROSS = 4
-
-
-def claims_by_setting(sweep: pd.DataFrame, claims: pd.DataFrame) -> Figure:
-    keys = list(dict.fromkeys(sweep["key"]))
-    down = math.ceil((len(keys) + 1) / PANELS_ACROSS)
-    figure = Figure((13, 2.6 * down), layout="constrained")
-    axes = figure.subplots(down, PANELS_ACROSS).ravel()
-    for ax, key in zip(axes, keys, strict=False):
-        claim, rows = claims.set_index("key").loc[key], sweep[sweep["key"] == key]
-        texts = [
-            written(value, claim["unit"], 2).replace("undefined", "none") for value in rows["value"]
-        ]
-        _cells(ax, rows, texts, list(rows["verdict"].map(VERDICT_COLOURS)), MAIN_SETTING)
-        title = fill(f"{claim['network']}: {claim['claim']}", 46)
-        ax.set_title(f"{title}\nrule: {claim['rule']}", fontsize=8.5)
-    for ax in axes[len(keys) :]:
-        ax.set_axis_off()
-    keys_shown = [Patch(color=colour, label=name) for name, colour in VERDICT_COLOURS.items()]
-    keys_shown.append(Patch(fill=False, edgecolor=INK, lw=1.5, label="the main setting"))
-    axes[len(keys)].legend(handles=keys_shown, loc="center", frameon=False)
-    return figure
 
 
 def agreement(settings: pd.DataFrame) -> Figure:
@@ -51,7 +23,7 @@ def agreement(settings: pd.DataFrame) -> Figure:
     }
     for ax, (column, (title, in_words)) in zip(figure.subplots(1, 2), panels.items(), strict=True):
         shades = [(ORANGE, 0.8 * min(1 - value, 1)) for value in settings[column].fillna(1)]
-        _cells(ax, settings, list(map(in_words, settings[column])), shades, reference)
+        draw_settings(ax, settings, list(map(in_words, settings[column])), shades, reference)
         ax.set_title(title, fontsize="medium")
     return figure
 
@@ -71,7 +43,10 @@ def rank_ranges(nodes: pd.DataFrame, labels: list[str]) -> Figure:
     return figure
 
 
-def _cells(ax: Axes, rows: pd.DataFrame, texts: list[str], colours: list, framed: Setting) -> None:
+def draw_settings(
+    ax: Axes, rows: pd.DataFrame, texts: list[str], colours: list, framed: Setting
+) -> None:
+    """A tile with a text and a colour for each row's setting, and a frame around one."""
     across, up = (sorted(set(rows[name])) for name in Setting._fields)
     pairs = zip(rows["pulse_length"], rows["dissipation"], strict=True)
     for setting, text, colour in zip(pairs, texts, colours, strict=True):

@@ -1,4 +1,4 @@
-"""What the verification says of a plan, in words."""
+"""What the verification says of a plan: the verdict, its summary, warnings and notes."""
 
 from typing import Literal
 
@@ -8,7 +8,7 @@ from shocknet.ensemble.tally import Tally
 from shocknet.errors import InputError
 from shocknet.predictors.flow.validity import check_range
 from shocknet.solvers.burgers.mesh import Mesh
-from shocknet.studies.burgers.notes import burn_in_warnings
+from shocknet.studies.burgers.notes import burn_in_warnings, smaller_step_in_ensemble
 from shocknet.studies.reinforce.aims import Aim
 from shocknet.studies.reinforce.problem import Plan, Problem
 from shocknet.studies.reinforce.verification import PILOTS
@@ -110,9 +110,4 @@ def plan_notes(problem: Problem, plan: Plan, verified: pd.Series, tally: Tally) 
             "loads scaled up by as much, the gain would be "
             f"{verified['gain_at_equal_injection']:.3g} instead of {verified['gain']:.3g}."
         )
-    if halved := int(tally.sums["halved"]):
-        found.append(
-            f"{halved:,} of {tally.realizations:,} realizations ran with a smaller time step, "
-            "to keep the cells stable."
-        )
-    return found
+    return found + smaller_step_in_ensemble(tally)
