@@ -15,9 +15,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shocknet as sn
-from shocknet.formats.export.spreadsheet import write_network, write_table
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.recognition import READERS
+from shocknet.formats.tables.spreadsheet import write_network, write_table
 
 LISTING = Path(__file__).resolve().parents[3] / "shared/networks/expected.csv"
 EXPECTED = list(csv.DictReader(LISTING.read_text().splitlines())) if LISTING.exists() else [{}]

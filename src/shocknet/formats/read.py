@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats import edge_table
+from shocknet.formats import edge_table, geometry
 from shocknet.formats.assembly.assemble import assemble
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.generated import GENERATORS, generate, is_users_own
-from shocknet.formats.gis import features, geometry, layers, lines
+from shocknet.formats.gis import features, layers, lines
 from shocknet.formats.graphs import live
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import pandapower_net, pypsa_network

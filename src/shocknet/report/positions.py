@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from shocknet._arrays import Flags, Floats
-from shocknet.formats.gis.geometry import EARTH_RADIUS_KM, LONGITUDE_LATITUDE, on_unit_sphere
+from shocknet.formats.geometry import EARTH_RADIUS_KM, LONGITUDE_LATITUDE, on_unit_sphere
 from shocknet.network.network import Network
 from shocknet.report.drawing import adjacency, lay_out
 

@@ -12,7 +12,7 @@ import pandas as pd
 from shocknet._files import staged, user_path
 from shocknet._registry import STUDIES, public_object
 from shocknet.errors import InputError
-from shocknet.formats.export.spreadsheet import write_table
+from shocknet.formats.tables.spreadsheet import write_table
 from shocknet.network.network import Network
 from shocknet.results.archive import read_archive, write_archive
 from shocknet.results.provenance import FORMAT_VERSION, RunRecord, repeat_command, settings_of
@@ -123,7 +123,7 @@ class Result:
 def load(folder: str | Path) -> Result:
     """Open the result that a command's --out, or `save`, wrote into `folder`.
 
-    It has the class that its study returns, such as `Assessment`; `run["kind"]` names the study.
+    It has the class that its study returns, and `run["kind"]` names the study.
     """
     folder = user_path(folder)
     for name in (RECORD, ARCHIVE):

@@ -10,7 +10,7 @@ from browser import settle
 
 import shocknet as sn
 from shocknet.cli import main
-from shocknet.formats.export.spreadsheet import write_network
+from shocknet.formats.tables.spreadsheet import write_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft, choose_column, unless_misnamed
 from shocknet.formats.assembly.node_columns import NODE_ROLES, NodeColumns
 from shocknet.formats.assembly.node_tables import coordinate_system, merged_nodes, node_tables
 from shocknet.formats.assembly.notes import remarks
 from shocknet.formats.assembly.service import edges_in_service, nodes_out_of_service
 from shocknet.formats.files import code_pages
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.roads.road_columns import add_road_data
 from shocknet.formats.tables import entries, names

@@ -4,10 +4,10 @@ import re
 
 from shocknet.errors import InputError
 from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.assembly.reaches import from_reaches
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
 from shocknet.formats.tables.table import Table
-from shocknet.formats.water.reaches import from_reaches
 
 _FLOW_ENDS = (("(upstream|up|us)", "(downstream|down|dn|ds)"), ("inlet", "outlet"))
 # Of the American National Hydrography Dataset.

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import choose_column, unless_misnamed
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.table import Table, listed

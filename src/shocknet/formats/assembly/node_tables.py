@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.assembly.node_columns import (
     NODE_ROLES,
@@ -14,7 +15,6 @@ from shocknet.formats.assembly.node_columns import (
     node_columns,
     without_repeats,
 )
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions, column_flag
 from shocknet.formats.tables import names
 from shocknet.formats.tables.entries import Texts

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions, column_flag
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.table import Table, listed

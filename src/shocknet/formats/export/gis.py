@@ -15,7 +15,7 @@ from shocknet._arrays import Flags, Floats
 from shocknet._files import staged
 from shocknet.errors import InputError, ShocknetWarning
 from shocknet.formats.files.extras import require
-from shocknet.formats.gis.geometry import LONGITUDE_LATITUDE
+from shocknet.formats.geometry import LONGITUDE_LATITUDE
 from shocknet.network.network import Network
 
 ROWS_AT_ONCE = 10_000

@@ -7,11 +7,11 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.files import limits
 from shocknet.formats.files.documents import parse_json
 from shocknet.formats.files.extras import require
 from shocknet.formats.files.file import File
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
 from shocknet.formats.tables.table import Table

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.files.extras import require
 from shocknet.formats.files.file import File
-from shocknet.formats.gis import geometry
 from shocknet.formats.gis.features import Features, from_shapes
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables.table import Table, listed

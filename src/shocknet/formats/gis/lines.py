@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 
 from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft, choose_column
 from shocknet.formats.assembly.ends import from_ids
 from shocknet.formats.files.file import File
-from shocknet.formats.gis import geometry
 from shocknet.formats.gis.features import Features, from_geojson
 from shocknet.formats.gis.layers import from_layer, layers_in
 from shocknet.formats.gis.meeting import check_ends_meet

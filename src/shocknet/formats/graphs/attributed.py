@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files.file import File
-from shocknet.formats.gis import geometry
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.table import Table
 

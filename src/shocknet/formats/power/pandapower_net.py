@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files import limits
 from shocknet.formats.files.documents import parse_json
 from shocknet.formats.files.extras import require
 from shocknet.formats.files.file import File
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables.table import Table, listed
 

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files.file import File, files_in
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power.records import zero_as_unknown
 from shocknet.formats.tables import names

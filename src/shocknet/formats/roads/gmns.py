@@ -7,10 +7,10 @@ import pandas as pd
 
 from shocknet._arrays import Integers
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft, unless_misnamed
 from shocknet.formats.edge_table import from_table
 from shocknet.formats.files.file import File, files_in
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.roads.road_columns import open_to_cars, state_units
 from shocknet.formats.roads.units import unit_named

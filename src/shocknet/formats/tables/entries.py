@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shocknet.formats.export.spreadsheet import unguard
+from shocknet.formats.tables.spreadsheet import unguard
 from shocknet.network.ids import id_text
 
 Texts = NDArray[np.object_]

@@ -5,9 +5,9 @@ from collections import defaultdict
 from typing import Any
 
 from shocknet.errors import InputError
+from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files.file import File
-from shocknet.formats.gis import geometry
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries
 from shocknet.formats.tables.delimited import words

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from shocknet.formats.export.spreadsheet import write_table
+from shocknet.formats.tables.spreadsheet import write_table
 from shocknet.studies.burgers.result import BurgersResult
 from shocknet.studies.paper.claims import claims_table, sweep_table
 from shocknet.studies.paper.measurements import Measurements

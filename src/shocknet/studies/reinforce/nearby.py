@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from shocknet._arrays import Flags, Floats, Integers
-from shocknet.formats.gis import geometry
+from shocknet.formats import geometry
 from shocknet.network.network import Network
 from shocknet.studies.reinforce.downstream import list_downstream
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from shocknet.formats.export.spreadsheet import write_network
+from shocknet.formats.tables.spreadsheet import write_network
 from shocknet.network.network import Network
 from shocknet.results.exports import Exports
 from shocknet.studies.burgers.result import BurgersResult

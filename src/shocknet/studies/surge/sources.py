@@ -40,7 +40,7 @@ class Source:
         return float(self._sent_by_knot[-1])
 
     def mean_loads(self, times: Floats) -> Floats:
-        """The steady load that sends as much mass as the source does between each time and the next.
+        """For each span between two times, the steady load that sends the same mass.
 
         It is given as a share of the source's peak load.
         """

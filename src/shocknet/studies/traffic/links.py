@@ -9,7 +9,7 @@ import pandas as pd
 from shocknet._arrays import Flags, Floats
 from shocknet._files import user_path
 from shocknet.errors import InputError
-from shocknet.formats.gis import geometry
+from shocknet.formats import geometry
 from shocknet.formats.roads.road_classes import CONNECTOR, UNKNOWN_CLASS, USUAL, class_of
 from shocknet.formats.roads.road_data import PROBLEMS_TABLE
 from shocknet.formats.roads.units import KMH, unit_text

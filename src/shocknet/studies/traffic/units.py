@@ -8,7 +8,7 @@ import numpy as np
 from shocknet._arrays import Floats
 from shocknet._checks import number
 from shocknet.errors import InputError
-from shocknet.formats.gis import geometry
+from shocknet.formats import geometry
 from shocknet.formats.roads.road_data import UNITS_TABLE
 from shocknet.formats.roads.units import (
     FOOT,

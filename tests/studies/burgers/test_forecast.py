@@ -8,7 +8,7 @@ import pytest
 import shocknet as sn
 from shocknet import _memory
 from shocknet.ensemble.execution import Execution
-from shocknet.ensemble.forecast import check_before_run, in_words
+from shocknet.ensemble.forecast import check_before_run
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.studies.burgers import forecast
 
@@ -69,14 +69,6 @@ def test_time_follows_the_job(network):
     assert seconds(300) == pytest.approx(3 * seconds())
     assert seconds(hold_steps=8) == pytest.approx(2 * seconds())
     assert seconds(burn_in=2000) == pytest.approx(seconds() / 2)
-
-
-@pytest.mark.parametrize(
-    ("seconds", "words"),
-    [(2, "seconds"), (70, "about a minute"), (600, "about 10 minutes"), (4e5, "about 5 days")],
-)
-def test_time_in_words(seconds, words):
-    assert in_words(seconds) == words
 
 
 @pytest.mark.parametrize("method", ["simulate", "estimate"])
