@@ -1,0 +1,95 @@
+"""What `flood` assumes where a sewer's data is silent, and what it leaves out."""
+
+import numpy as np
+import pandas as pd
+
+from shocknet.errors import InputError
+from shocknet.formats.tables.table import listed
+from shocknet.network.network import Network
+from shocknet.studies.flood.sewer_tables import SewerTables
+
+PAVED_STRIP_M = 20.0
+"""A street with the roofs along it: the width that drains to a conduit if no areas are given."""
+
+
+def assume_outfalls(network: Network, sewer: SewerTables) -> list[str]:
+    """A table that marks no outfalls has them where links arrive and none leaves."""
+    nodes = sewer.nodes
+    if (nodes["kind"] == "outfall").any():
+        return []
+    ends = nodes.index.isin(sewer.links["target"]) & ~nodes.index.isin(sewer.links["source"])
+    ends &= nodes["kind"] == "junction"
+    if not ends.any() or "swmm_lines" in network.tables:
+        raise InputError(
+            f"{network.origin.source or network.name} has no outfall, so water cannot leave. "
+            "Add one under [OUTFALLS], or give a node the kind 'outfall' in the table of manholes."
+        )
+    nodes.loc[ends, "kind"] = "outfall"
+    nodes.loc[ends, "boundary"] = np.where(nodes["stage_m"][ends].isna(), "free", "fixed")
+    return [
+        "No node is marked as an outfall, so those that no link leaves were taken as outfalls: "
+        f"{listed(nodes.index[ends], 5)}. To choose them, give the manholes a column 'kind'."
+    ]
+
+
+def assume_areas(sewer: SewerTables) -> list[str]:
+    nodes, links = sewer.nodes, sewer.links
+    if (nodes["impervious_area_m2"] > 0).any():
+        return []
+    half = np.where(links["kind"] == "conduit", links["length_m"], 0.0) * PAVED_STRIP_M / 2
+    area = sum(np.bincount(sewer.positions(end), half, len(nodes)) for end in ("source", "target"))
+    nodes["impervious_area_m2"] = np.where(nodes["kind"] == "outfall", 0.0, area)
+    return [
+        f"No impervious areas are given, so random storms fall on a paved strip {PAVED_STRIP_M:g} "
+        "m wide along each conduit. Their intensities are therefore only nominal. For real ones, "
+        "give subcatchments or a column impervious_area_m2, or give the inflows as --scenarios."
+    ]
+
+
+def remarks(sewer: SewerTables, raised_m: np.ndarray) -> list[str]:
+    """`raised_m` is how far each rim was raised to its highest crown."""
+    nodes, links = sewer.nodes, sewer.links
+    sunken = (links["source_offset_m"] < -1e-3) | (links["target_offset_m"] < -1e-3)
+    manhole = nodes["kind"].isin(["junction", "divider"])
+    moving = nodes["boundary"].isin(["tidal", "timeseries"])
+    found = {
+        "Links that lie below a node's invert were raised to it, as in SWMM": link_ids(links)[
+            sunken
+        ],
+        "Rims below a conduit's crown were raised to it, as in SWMM": nodes.index[
+            manhole & (raised_m > 1e-3)
+        ],
+        "Manholes without a depth flood at their highest crown, as in SWMM": nodes.index[
+            manhole & nodes["rim_m"].isna()
+        ],
+        "Every storm meets the tide or stage that follows the file's start time at the outfalls": (
+            nodes.index[moving]
+        ),
+        "Dividers are plain manholes, as in SWMM's dynamic wave": nodes.index[
+            nodes["kind"] == "divider"
+        ],
+    }
+    return [f"{what}: {listed(names, 3)}." for what, names in found.items() if len(names)]
+
+
+def not_modelled(sewer: SewerTables) -> dict[str, list[str]]:
+    """The names of what is left out or simplified, by kind."""
+    links, kind = sewer.links, sewer.links["kind"]
+    unused = sewer.tables.get("not_modelled", pd.DataFrame(columns=["what", "name"]))
+    found = {str(what): list(rows["name"]) for what, rows in unused.groupby("what", sort=False)}
+    varying = (links["curve"] != "") | (links["road_surface"] != "")
+    for what, chosen in {
+        "culverts' inlet control": links["culvert_code"] > 0,
+        "conduits that seep": links["seepage_mm_h"] > 0,
+        "force mains' own friction laws (a Manning's n is matched)": links["shape"] == "force_main",
+        "weir coefficients that vary with the head (one is used)": (kind == "weir") & varying,
+        "street inlets' capture curves (each is a plain opening)": kind == "inlet",
+    }.items():
+        if chosen.any():
+            found[what] = list(link_ids(links)[chosen])
+    return found
+
+
+def link_ids(links: pd.DataFrame) -> pd.Series:
+    """The file's ids, or else the two ends."""
+    return links["id"].where(links["id"] != "", links["source"] + " to " + links["target"])
