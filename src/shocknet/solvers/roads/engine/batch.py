@@ -1,0 +1,83 @@
+"""Sixteen scenarios on their way through the engine."""
+
+import numpy as np
+
+from shocknet._arrays import Floats
+from shocknet.solvers.roads.causes import Counts
+from shocknet.solvers.roads.engine import layout as rows
+from shocknet.solvers.roads.engine.layout import Layout, State, turn_order, turn_shares, widen
+from shocknet.solvers.roads.engine.steps import Script, advance, count_under_way
+from shocknet.solvers.roads.inputs import Scenarios
+from shocknet.solvers.roads.links import STEP
+from shocknet.solvers.roads.timeline import changes
+from shocknet.solvers.roads.wiring import Wiring
+from shocknet.solvers.vectors import LANES
+
+
+def write_script(wiring: Wiring, scenarios: Scenarios) -> Script:
+    """Events on a zone without trips, a road without traffic or a connector change nothing."""
+    step, lane, node, factor = changes(scenarios.surges)
+    origin = wiring.origin_at(node)
+    step, lane, origin, factor = (column[origin >= 0] for column in (step, lane, origin, factor))
+    at, demand = (wiring.link_count + origin) * rows.FLOWS + lane, wiring.demand[origin] * STEP
+    lines = [
+        (step, at + rows.SENT, demand * np.minimum(factor, 1)),
+        (step, at + rows.SURGE_SENT, demand * np.maximum(factor - 1, 0)),
+    ]
+    step, lane, road, factor = changes(scenarios.incidents)
+    link = wiring.link_of_road[road]
+    limited = ~np.append(wiring.links.connector, True)[link]
+    step, lane, link, factor = (column[limited] for column in (step, lane, link, factor))
+    limit = wiring.links.capacity[link] * STEP * factor
+    lines.append((step, link * rows.FLOWS + rows.EXIT_LIMIT + lane, limit))
+    step, position, value = (np.concatenate(column) for column in zip(*lines, strict=True))
+    order = np.argsort(step, kind="stable")
+    return Script(
+        turn_shares(wiring, wiring.surge_weights(scenarios.surges, LANES)),
+        step[order],
+        position[order].astype(np.int64),
+        np.minimum(value[order], rows.UNLIMITED).astype(np.float32),
+    )
+
+
+class Batch:
+    def __init__(
+        self, wiring: Wiring, layout: Layout, script: Script, start: State, step: int
+    ) -> None:
+        """`start` is the narrow state at `step`, before which the script must change nothing."""
+        self._wiring, self._layout, self._script, self._line = wiring, layout, script, 0
+        self.state, self.step = widen(start), step
+
+    def advance(self, stop: int) -> None:
+        self._line = advance(self._layout, self._script, self.state, self.step, stop, self._line)
+        self.step = stop
+
+    def entered(self) -> Floats:
+        """In the last step, for each link (row) and lane."""
+        return self._flows(rows.ENTERED)
+
+    def left(self) -> Floats:
+        return self._flows(rows.SENT) + self._flows(rows.SURGE_SENT)
+
+    def waiting(self) -> Floats:
+        return self._flows(rows.WAITING) + self._flows(rows.SURGE_WAITING)
+
+    def finish(self, lanes: int) -> Counts:
+        """What the first lanes counted."""
+        count_under_way(self._layout, self.state)
+        queues = self.state.queues.reshape(-1, rows.QUEUES)
+        turns = np.argsort(turn_order(self._wiring))[: len(self._wiring.turn_to)]
+        totals = self.state.totals
+        return Counts(
+            queued=queues[:, rows.QUEUED : rows.QUEUED + lanes] > 0,
+            delay=queues[:, rows.DELAY : rows.DELAY + lanes],
+            most_waiting=queues[:, rows.MOST_WAITING : rows.MOST_WAITING + lanes],
+            room=self._flows(rows.ROOM)[:, :lanes],
+            held=self.state.turns.reshape(-1, rows.TURNS)[turns, rows.HELD : rows.HELD + lanes],
+            departed=totals[rows.DEPARTED :][:lanes],
+            arrived=totals[rows.ARRIVED :][:lanes],
+            under_way=totals[rows.UNDER_WAY :][:lanes],
+        )
+
+    def _flows(self, row: int) -> Floats:
+        return self.state.flows.reshape(-1, rows.FLOWS)[: self._wiring.link_count, row : row + LANES]
