@@ -3,8 +3,7 @@
 Nodes and links are positions, counted from 0. The values are taken as checked.
 """
 
-from dataclasses import dataclass, field, fields, replace
-from typing import Self
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -72,11 +71,11 @@ class Events:
     """Counted from time 0, when the roads are empty."""
     duration: Floats = field(default_factory=_no_values)
 
-    def between(self, first: int, stop: int) -> Self:
+    def between(self, first: int, stop: int) -> "Events":
         """The rows of the scenarios from `first` up to `stop`, which are numbered anew from 0."""
         kept = (self.scenario >= first) & (self.scenario < stop)
-        columns = {column.name: getattr(self, column.name)[kept] for column in fields(self)}
-        return replace(self, **columns | {"scenario": self.scenario[kept] - first})
+        values = self.factor[kept], self.start[kept], self.duration[kept]
+        return Events(self.scenario[kept] - first, self.place[kept], *values)
 
 
 @dataclass(frozen=True, eq=False)

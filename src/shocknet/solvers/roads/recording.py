@@ -20,6 +20,8 @@ def queue_share(links: Links, entered: Floats, left: Floats, step: int) -> Float
         trial = share + 0.5**halving
         from_entrance = count_at(entered, step - (1 - trial) * links.free_time / STEP)
         back = trial * links.length
-        from_exit = count_at(left, step - back / WAVE_SPEED / STEP) + JAM_DENSITY * links.lanes * back
+        from_exit = (
+            count_at(left, step - back / WAVE_SPEED / STEP) + JAM_DENSITY * links.lanes * back
+        )
         share = np.where(from_exit < from_entrance, trial, share)
     return share / (1 - 0.5**_HALVINGS)

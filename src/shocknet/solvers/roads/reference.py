@@ -18,7 +18,9 @@ from shocknet.solvers.roads.wiring import Wiring, wire
 def run_reference(roads: Roads, routes: Routes, scenarios: Scenarios, until: float) -> Queues:
     wiring, steps = wire(roads, routes), step_count(until)
     runs = [_run(wiring, scenarios.between(k, k + 1), steps) for k in range(scenarios.count)]
-    return queues_on_roads(wiring, Counts(*(np.stack(part, -1) for part in zip(*runs, strict=True))))
+    return queues_on_roads(
+        wiring, Counts(*(np.stack(part, -1) for part in zip(*runs, strict=True)))
+    )
 
 
 def count_at(counts: Floats, steps: Floats) -> Floats:

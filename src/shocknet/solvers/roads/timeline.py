@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shocknet._arrays import Floats, Integers
+from shocknet._arrays import Flags, Floats, Integers
 from shocknet.solvers.roads.inputs import Events, Scenarios
 from shocknet.solvers.roads.links import STEP
 
@@ -21,6 +21,9 @@ class Changes(NamedTuple):
     place: Integers
     factor: Floats
 
+    def where(self, kept: Flags) -> "Changes":
+        return Changes(self.step[kept], self.scenario[kept], self.place[kept], self.factor[kept])
+
 
 def horizon(warm_up: float, scenarios: Scenarios | None = None) -> float:
     """The seconds to run: until the last event is over, and its vehicles have had time to arrive.
@@ -29,7 +32,9 @@ def horizon(warm_up: float, scenarios: Scenarios | None = None) -> float:
     """
     over = warm_up + LONGEST_DRAWN
     if scenarios is not None:
-        ends = [events.start + events.duration for events in (scenarios.surges, scenarios.incidents)]
+        ends = [
+            events.start + events.duration for events in (scenarios.surges, scenarios.incidents)
+        ]
         over = float(np.concatenate(ends).max(initial=warm_up))
     return over + max(warm_up, LEAST_AFTERMATH)
 

@@ -22,7 +22,7 @@ class Departures:
     def __init__(self, routes: Routes) -> None:
         origin = routes.trips.origin[routes.pair]
         driven = np.split(routes.links, routes.bounds[1:-1])
-        # Routes that begin alike lie side by side, so that a shared road is one stretch of the list.
+        # Routes that begin alike lie side by side, so a shared road is one stretch of the list.
         order = np.array(sorted(range(len(origin)), key=lambda r: (origin[r], driven[r].tolist())))
         self._origins, firsts = np.unique(np.sort(origin), return_index=True)
         self._routes = np.split(order, firsts)[1:]
@@ -33,7 +33,8 @@ class Departures:
     ) -> tuple[Floats, Integers]:
         """When each platoon of one scenario sets out, and on which route."""
         gathered = np.cumsum(factors_by_step(surges, self._origins, steps), axis=0) * STEP / size
-        times, routes = [np.empty(0)], [np.empty(0, np.int64)]
+        times: list[Floats] = [np.empty(0)]
+        routes = [np.empty(0, np.int64)]
         for column, (own, shares) in enumerate(zip(self._routes, self._shares, strict=True)):
             head_start, turn = rng.random(2)
             due = head_start + gathered[:, column] * shares[-1]

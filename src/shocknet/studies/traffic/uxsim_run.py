@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from types import ModuleType
 from typing import Any
 
@@ -138,7 +139,7 @@ class _Model:
         moments = changed.step * STEP
         stops = np.unique([*moments[moments < end], *np.arange(0, end, _SECONDS_PER_CALL), end])
         started = time.thread_time()
-        for now, stop in zip(stops[:-1], stops[1:], strict=True):
+        for now, stop in pairwise(stops):
             due = moments == now
             for road, factor in zip(changed.place[due], changed.factor[due], strict=True):
                 if road in links and not self.roads.connector[road]:
@@ -166,7 +167,7 @@ class _Model:
         def leaving(node: int) -> str:
             return str(node) if roads.passable[node] else f"out of {node}"
 
-        for road in self.open:
+        for road in self.open.tolist():
             ends = leaving(roads.source[road]), str(roads.target[road])
             yield str(road), *ends, road, self.routes.volume[road] * peak
         for node in np.unique(trips.origin):

@@ -16,18 +16,17 @@ from shocknet.solvers.vectors import LANES
 
 def write_script(wiring: Wiring, scenarios: Scenarios) -> Script:
     """Events on a zone without trips, a road without traffic or a connector change nothing."""
-    step, lane, node, factor = changes(scenarios.surges)
-    origin = wiring.origin_at(node)
-    step, lane, origin, factor = (column[origin >= 0] for column in (step, lane, origin, factor))
+    surges, incidents = changes(scenarios.surges), changes(scenarios.incidents)
+    surges = surges._replace(place=wiring.origin_at(surges.place))
+    step, lane, origin, factor = surges.where(surges.place >= 0)
     at, demand = (wiring.link_count + origin) * rows.FLOWS + lane, wiring.demand[origin] * STEP
     lines = [
         (step, at + rows.SENT, demand * np.minimum(factor, 1)),
         (step, at + rows.SURGE_SENT, demand * np.maximum(factor - 1, 0)),
     ]
-    step, lane, road, factor = changes(scenarios.incidents)
-    link = wiring.link_of_road[road]
-    limited = ~np.append(wiring.links.connector, True)[link]
-    step, lane, link, factor = (column[limited] for column in (step, lane, link, factor))
+    incidents = incidents._replace(place=wiring.link_of_road[incidents.place])
+    limited = np.isin(incidents.place, np.flatnonzero(~wiring.links.connector))
+    step, lane, link, factor = incidents.where(limited)
     limit = wiring.links.capacity[link] * STEP * factor
     lines.append((step, link * rows.FLOWS + rows.EXIT_LIMIT + lane, limit))
     step, position, value = (np.concatenate(column) for column in zip(*lines, strict=True))
@@ -80,4 +79,6 @@ class Batch:
         )
 
     def _flows(self, row: int) -> Floats:
-        return self.state.flows.reshape(-1, rows.FLOWS)[: self._wiring.link_count, row : row + LANES]
+        return self.state.flows.reshape(-1, rows.FLOWS)[
+            : self._wiring.link_count, row : row + LANES
+        ]

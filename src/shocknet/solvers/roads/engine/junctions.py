@@ -88,7 +88,9 @@ def _turns_onto(layout: Layout, link: int) -> range:
 
 
 @inlined_in_place
-def _open_claims(layout: Layout, surge_share: Floats, state: State, entries: Any, exits: Any) -> None:
+def _open_claims(
+    layout: Layout, surge_share: Floats, state: State, entries: Any, exits: Any
+) -> None:
     flows = state.flows
     excess = zeros(flows)
     for link in exits:

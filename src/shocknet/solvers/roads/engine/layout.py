@@ -1,5 +1,7 @@
 """Where the engine keeps its numbers. A *row* holds one value for each lane."""
 
+from collections.abc import Callable
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -147,17 +149,22 @@ def widen(state: State) -> State:
         rows.reshape(-1, LANES)[:] = values[:, None]
         return rows
 
-    return State(
-        *(wide(values) for values in state[:5]),
-        *(Cursors(*(slots.copy() for slots in cursors)) for cursors in state[5:7]),
-        state.watched.copy(),
-        state.crowded.copy(),
-    )
+    return _with_rows(deepcopy(state), wide)
 
 
 def narrow(state: State) -> State:
     """The reverse of `widen`, for a state whose lanes are all alike."""
-    return State(*(rows[::LANES].copy() for rows in state[:5]), *state[5:])
+    return _with_rows(state, lambda rows: rows[::LANES].copy())
+
+
+def _with_rows(state: State, change: Callable[[Floats], Floats]) -> State:
+    return state._replace(
+        flows=change(state.flows),
+        queues=change(state.queues),
+        turns=change(state.turns),
+        history=change(state.history),
+        totals=change(state.totals),
+    )
 
 
 def _delays(steps: Floats, start: int, width: int) -> Delays:
