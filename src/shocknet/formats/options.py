@@ -21,6 +21,8 @@ class ReadOptions:
         length_column: Column with the edges' lengths; "none" for no column.
         one_way_column: Column that says which edges are one-way.
         in_service_column: Column that says which edges are in service.
+        link_id_column: Column with the links' own ids, which results carry along.
+        link_name_column: Column with the links' names, such as those of streets.
         reach_column: Column with the id of each reach of a river.
         downstream_column: Column with the id of the next reach downstream.
         id_column: Column with the nodes' ids.
@@ -50,6 +52,8 @@ class ReadOptions:
     length_column: str | None = None
     one_way_column: str | None = None
     in_service_column: str | None = None
+    link_id_column: str | None = None
+    link_name_column: str | None = None
     reach_column: str | None = None
     downstream_column: str | None = None
     id_column: str | None = None

@@ -35,6 +35,10 @@ def graph_arguments(graph: nx.Graph, length: str) -> dict[str, Any]:
         "length": lengths,
         "one_way": graph.is_directed(),
         "nodes": pd.DataFrame(rows, index=ids, dtype=object),
+        "link_data": {
+            label: [data.get(f"link_{label}", data.get(label)) for *_, data in graph.edges.data()]
+            for label in ("id", "name")
+        },
         "name": str(graph.name or "network"),
         "crs": None if crs is None else str(crs),
         "origin": Origin(format="networkx", columns={"length": length} if has_lengths else {}),
@@ -50,17 +54,18 @@ def _node_row(attributes: dict[str, Any]) -> dict[str, Any]:
 
 
 def to_graph(nodes: pd.DataFrame, edges: pd.DataFrame, attributes: dict[str, Any]) -> nx.Graph:
-    """The simplest kind of graph that holds these edges. Unknown values are left out."""
+    """The simplest kind of graph that holds these edges, with their columns as attributes.
+
+    Unknown values are left out.
+    """
     directed = bool(edges["one_way"].any())
     if directed:
         returning = edges[~edges["one_way"]].rename(
             columns={"source": "target", "target": "source"}
         )
         edges = pd.concat([edges, returning])
-    links = [
-        (source, target, _known({"length": length}))
-        for source, target, length in edges[["source", "target", "length"]].itertuples(index=False)
-    ]
+    described = edges.drop(columns="one_way").to_dict("records")
+    links = [(row.pop("source"), row.pop("target"), _known(row)) for row in described]
     pair = tuple if directed else frozenset
     if len({pair(link[:2]) for link in links}) < len(links):
         graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
@@ -73,5 +78,5 @@ def to_graph(nodes: pd.DataFrame, edges: pd.DataFrame, attributes: dict[str, Any
     return graph
 
 
-def _known(attributes: dict[str, Any]) -> dict[str, Any]:
+def _known(attributes: dict[Any, Any]) -> dict[str, Any]:
     return {key: value for key, value in attributes.items() if not pd.isna(value)}

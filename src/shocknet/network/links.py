@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.network.attributes import plain_column, rows_or_blanks
+from shocknet.network.courses import checked_courses, reversed_courses
 from shocknet.network.ids import id_text
 
 LINK_COLUMNS = (
@@ -40,13 +41,14 @@ class Shape(NamedTuple):
         """From a table of nodes, and the edges' source, target, length and one_way."""
         placed = "x" in nodes and "y" in nodes
         points = nodes[["x", "y"]].to_numpy(dtype=float) if placed else np.empty((0, 2))
-        source, target, length, one_way = map(np.asarray, edges)
-        length, one_way = length.astype(float, copy=False), one_way.astype(bool, copy=False)
-        return cls(nodes.index, points, source, target, length, one_way)
+        source, target, length, one_way = edges
+        ends = np.asarray(source), np.asarray(target)
+        return cls(nodes.index, points, *ends, np.asarray(length, float), np.asarray(one_way, bool))
 
     def copy(self) -> Shape:
         """One that an assignment into the network's arrays does not reach."""
-        return Shape(self.ids, *(np.array(part) for part in self[1:]))
+        arrays: list[Any] = [np.array(part) for part in self[1:]]
+        return Shape(self.ids, *arrays)
 
     def equals(self, other: Shape) -> bool:
         return self.ids.equals(other.ids) and all(
@@ -146,7 +148,7 @@ def link_columns(given: Mapping[str, Any] | pd.DataFrame | None, count: int) -> 
                 f"{name} has {len(values)} values for {count} links. Give one, or one per link."
             )
         if name == "course":
-            column = _courses(values)
+            column = pd.Series(checked_courses(values), dtype=object)
             blank = column.isna().all()
         elif name in _BLANKS:
             column = _labels(values)
@@ -186,23 +188,6 @@ def is_renaming(old: pd.Index, new: pd.Index) -> bool:
     return not new[changed].isin(old).all()
 
 
-def reversed_courses(courses: Any, backward: Flags) -> NDArray[np.object_]:
-    """The courses, with those marked `backward` run from their other end."""
-    turned = np.fromiter(courses, dtype=object, count=len(backward))
-    for row in np.flatnonzero(backward):
-        turned[row] = None if turned[row] is None else turned[row][::-1]
-    return turned
-
-
-def split_courses(points: Floats, sizes: Any) -> NDArray[np.object_]:
-    """Courses from all their points in a row, and the number that each has: 0 for no course."""
-    points = np.array(points, dtype=float)
-    points.flags.writeable = False
-    stops = np.cumsum(sizes).tolist()
-    courses = (points[stop - n : stop] if n else None for n, stop in zip(sizes, stops, strict=True))
-    return np.fromiter(courses, dtype=object, count=len(stops))
-
-
 def _labels(values: Any) -> pd.Series:
     cells = np.fromiter(values, dtype=object, count=len(values))
     if pd.api.types.infer_dtype(cells, skipna=False) != "string":
@@ -210,25 +195,6 @@ def _labels(values: Any) -> pd.Series:
         cells = np.fromiter(map(id_text, cells), dtype=object, count=len(cells))
         cells[blank] = ""
     return pd.Series(cells, dtype=object)
-
-
-def _courses(values: Any) -> pd.Series:
-    courses = np.full(len(values), None, dtype=object)
-    for row, course in enumerate(values):
-        if course is None or (isinstance(course, float) and np.isnan(course)):
-            continue
-        try:
-            points = np.array(getattr(course, "coords", course), dtype=float)
-        except (TypeError, ValueError, NotImplementedError):
-            points = np.empty(0)
-        if points.ndim != 2 or min(points.shape) < 2 or not np.isfinite(points[:, :2]).all():
-            raise InputError(
-                f"The course of link {row + 1} is no line. Give two or more points (x, y), or None."
-            )
-        # Copies of the table share these arrays.
-        points.flags.writeable = False
-        courses[row] = points[:, :2]
-    return pd.Series(courses, dtype=object)
 
 
 def _recognise_edges(old: Shape, new: Shape) -> Integers:

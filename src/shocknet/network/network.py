@@ -139,12 +139,14 @@ class Network:
     def to_networkx(self) -> nx.Graph:
         """A Graph, or a DiGraph if any edge is one-way: a two-way edge is then two arcs.
 
-        Kept parallel edges make it a MultiGraph or MultiDiGraph.
+        Kept parallel edges make it a MultiGraph or MultiDiGraph. Edges have their `length`,
+        and `link_id` and `link_name` if the links have any.
         """
         from shocknet.network.graphs import to_graph
+        from shocknet.network.labels import with_link_labels
 
         about = {"name": self.name, "crs": self.crs, "cell_length": self.cell_length}
-        return to_graph(self.nodes, self.edges, about)
+        return to_graph(self.nodes, with_link_labels(self, self.edges), about)
 
     @property
     def ids(self) -> pd.Index:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shocknet.network.links import Links, split_courses
+from shocknet.network.courses import packed_courses, split_courses
+from shocknet.network.links import Links
 from shocknet.network.network import Network, current_links, shape_of
 from shocknet.network.origin import Origin
 
@@ -73,9 +74,8 @@ def _pack_links(links: Links, name: str, arrays: Arrays) -> dict[str, Any]:
     """Courses become one array of all their points, and a column of how many each has."""
     table = links.stored
     if "course" in table:
-        arrays[f"{name}.points"] = np.concatenate([np.empty((0, 2)), *table["course"].dropna()])
-        sizes = [0 if course is None else len(course) for course in table["course"]]
-        table = table.assign(course=np.array(sizes, dtype=np.int32))
+        arrays[f"{name}.points"], sizes = packed_courses(table["course"])
+        table = table.assign(course=sizes)
     return _pack(table, name, arrays) | {"keep_parallel": links.keep_parallel}
 
 

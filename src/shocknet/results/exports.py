@@ -14,13 +14,16 @@ if TYPE_CHECKING:
 
 
 class Exports:
-    """For a result whose `nodes` is indexed by id. Its `edges`, if it has any, go along."""
+    """For a result whose `nodes` is indexed by id. Its `edges`, if it has any, go along.
+
+    These may have a row for each merged edge, for each link, or for each direction of a link.
+    """
 
     network: Network
     nodes: pd.DataFrame
 
     def to_geojson(self, path: str | Path, *, overwrite: bool = False) -> None:
-        """Write the nodes as points and the edges as straight lines, in the network's CRS."""
+        """Write the nodes as points and the edges along their course, in the network's CRS."""
         gis.write_geojson(user_path(path), self.network, self.nodes, self._edges(), overwrite)
 
     def to_geopackage(self, path: str | Path, *, overwrite: bool = False) -> None:
@@ -29,9 +32,9 @@ class Exports:
 
     def to_networkx(self, graph: "nx.Graph | None" = None) -> "nx.Graph":
         """A graph with the results as attributes: a new one, or yours, which is changed."""
-        from shocknet.formats.export.graph import annotate
+        from shocknet.formats.export.graph import annotate, graph_of
 
-        graph = self.network.to_networkx() if graph is None else graph
+        graph = graph_of(self.network, self._edges()) if graph is None else graph
         annotate(graph, self.network, self.nodes, self._edges())
         return graph
 

@@ -10,9 +10,10 @@ from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft, choose_column, unless_misnamed
+from shocknet.formats.assembly.link_labels import add_courses, add_labels
 from shocknet.formats.assembly.node_columns import NODE_ROLES, NodeColumns
 from shocknet.formats.assembly.node_tables import coordinate_system, merged_nodes, node_tables
-from shocknet.formats.assembly.notes import remarks
+from shocknet.formats.assembly.notes import notes_on
 from shocknet.formats.assembly.service import edges_in_service, nodes_out_of_service
 from shocknet.formats.files import code_pages
 from shocknet.formats.options import ReadOptions
@@ -21,11 +22,20 @@ from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.entries import Texts
 from shocknet.formats.tables.table import Table
 from shocknet.formats.water.sewer_columns import add_sewer_data
-from shocknet.network.links import reversed_courses
+from shocknet.network.courses import reversed_courses
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 
-_ROLES = ("source", "target", "length", "one_way", "in_service", "id", *NODE_ROLES)
+_ROLES: tuple[str, ...] = (
+    "source",
+    "target",
+    "length",
+    "one_way",
+    "in_service",
+    "link_id",
+    "link_name",
+)
+_ROLES += ("id", *NODE_ROLES)
 # The formats in which users name the columns, so that a model's data is found by name.
 _ANY_COLUMNS = (
     *("csv", "edgelist", "xlsx", "parquet", "dataframe", "gmns"),
@@ -59,6 +69,7 @@ def assemble(
         raise InputError(f"{label}: every edge is out of service. Check their status.")
     draft.changes["edges_out_of_service"] = int((~keep).sum())
 
+    add_courses(draft, nodes, source, target)
     direction = _directions(draft, options)
     backward = direction < 0
     source, target = np.where(backward, target, source), np.where(backward, source, target)
@@ -68,6 +79,7 @@ def assemble(
     if length is None and draft.measured is not None:
         _report_measured(draft, draft.measured[keep], "along the lines", file_crs)
         length = draft.measured
+    add_labels(draft, options)
     if draft.format in _ANY_COLUMNS:
         add_sewer_data(draft, tables, options)
         add_road_data(draft, tables, options)
@@ -94,7 +106,7 @@ def assemble(
     if length is None and "x" in network.nodes:
         network = replace(network, length=_measure_between(draft, network))
     notes = [*draft.edges.notes, *(note for t in tables for note in t.table.notes + t.notes)]
-    notes += draft.notes + remarks(draft, user_nodes, network, options)
+    notes += draft.notes + notes_on(draft, user_nodes, network, options)
     code_pages.check_guess(notes, network.ids)
     origin = replace(
         origin,

@@ -26,7 +26,7 @@ _NODE_LOOKALIKES = {"capacity": ("the capacity", ".*capacity.*")}
 _DEGREES_FROM_ZERO = 5
 
 
-def remarks(
+def notes_on(
     draft: Draft, user_nodes: Table | None, network: Network, options: ReadOptions
 ) -> list[str]:
     found = _unused_columns(draft.edges, _EDGE_LOOKALIKES, draft, options)

@@ -45,6 +45,7 @@ def from_reaches(table: Table, options: ReadOptions) -> Draft | None:
         columns={"source": reach, "target": downstream},
         changes={"mouths_added": int(last.sum())},
     )
+    draft.roles["link_id"] = reach
     if missing := sorted(set(bottoms[outside & ~last])):
         draft.changes["downstream_ids_not_in_file"] = len(missing)
         draft.notes.append(

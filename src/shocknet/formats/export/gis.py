@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from shocknet._arrays import Flags, Floats
+from shocknet._arrays import Flags
 from shocknet._files import staged
 from shocknet.errors import InputError, ShocknetWarning
 from shocknet.formats.files.extras import require
 from shocknet.formats.geometry import LONGITUDE_LATITUDE
+from shocknet.network.courses import packed_courses
+from shocknet.network.labels import row_courses, with_link_labels
 from shocknet.network.network import Network
 
 ROWS_AT_ONCE = 10_000
@@ -25,7 +27,8 @@ class Layer(NamedTuple):
     kind: str
     geometry: str
     table: pd.DataFrame
-    coordinates: Floats
+    coordinates: Any
+    """For each row, its point or the points of its line."""
     placed: Flags
     """The other rows are written without a geometry."""
 
@@ -57,8 +60,12 @@ def write_geopackage(
         warnings.filterwarnings("ignore", "'crs' was not provided")
         for layer in layers:
             shapes = np.full(len(layer.table), None)
-            make = shapely.points if layer.geometry == "Point" else shapely.linestrings
-            shapes[layer.placed] = make(layer.coordinates[layer.placed])
+            if layer.geometry == "Point":
+                shapes[layer.placed] = shapely.points(layer.coordinates[layer.placed])
+            elif layer.placed.any():
+                points, sizes = packed_courses(layer.coordinates[layer.placed])
+                rows = np.repeat(np.flatnonzero(layer.placed), sizes)
+                shapely.linestrings(points, indices=rows, out=shapes)
             columns = [layer.table[name] for name in layer.table]
             try:
                 pyogrio.raw.write(
@@ -92,10 +99,14 @@ def _layers(network: Network, nodes: pd.DataFrame, edges: pd.DataFrame) -> list[
             f"{network.name} has no coordinates, so it cannot go on a map. Read it with a node "
             "table that has x and y (--nodes), or use nodes.csv."
         )
-    lines, table = np.stack([starts, ends], axis=1), nodes.rename_axis("node").reset_index()
+    straight, table = np.stack([starts, ends], axis=1), nodes.rename_axis("node").reset_index()
+    lines = row_courses(network, edges)
+    for row in np.flatnonzero(pd.isna(lines) & np.isfinite(straight).all(axis=(1, 2))):
+        lines[row] = straight[row]
+    edges = with_link_labels(network, edges)
     return [
         Layer("node", "Point", table, points, np.isfinite(points).all(axis=1)),
-        Layer("edge", "LineString", edges, lines, np.isfinite(lines).all(axis=(1, 2))),
+        Layer("edge", "LineString", edges, lines, pd.notna(lines)),
     ]
 
 
@@ -110,13 +121,15 @@ def _crs_member(crs: str | None) -> dict[str, Any]:
 def _features(layer: Layer) -> Iterator[dict[str, Any]]:
     for start in range(0, len(layer.table), ROWS_AT_ONCE):
         rows = layer.table.iloc[start : start + ROWS_AT_ONCE]
+        # A table's own kinds, such as conduit and weir, must not hide those of the features.
+        rows = rows.rename(columns={"kind": f"{layer.kind}_kind"})
         # JSON has neither NaN nor infinity.
         rows = rows.astype(object).where(rows.notna() & ~rows.isin([np.inf, -np.inf]), None)
         for row, properties in enumerate(rows.to_dict("records"), start):
-            geometry = {"type": layer.geometry, "coordinates": layer.coordinates[row].tolist()}
+            points = layer.coordinates[row].tolist() if layer.placed[row] else None
             yield {
                 "type": "Feature",
-                "geometry": geometry if layer.placed[row] else None,
+                "geometry": points and {"type": layer.geometry, "coordinates": points},
                 "properties": {"kind": layer.kind, **properties},
             }
 

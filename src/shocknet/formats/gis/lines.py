@@ -1,6 +1,8 @@
 """Lines from a GIS, joined by the ids in their attributes or else by their end points."""
 
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -14,12 +16,14 @@ from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft, choose_column
 from shocknet.formats.assembly.ends import from_ids
 from shocknet.formats.files.file import File
+from shocknet.formats.gis.courses import chained
 from shocknet.formats.gis.features import Features, from_geojson
 from shocknet.formats.gis.layers import from_layer, layers_in
 from shocknet.formats.gis.meeting import check_ends_meet
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.table import Table
+from shocknet.network.courses import Courses, split_courses
 
 _NOT_WATER = {"highway", "railway", "power", "voltage", "kv", "vnom", "frombus", "bus0"}
 _MOST_NEIGHBOURS = 200
@@ -61,9 +65,11 @@ def from_features(features: Features, options: ReadOptions, points: Table | None
     # In a file of several kinds of feature, each has blanks in the columns of the others.
     edges = replace(table, frame=table.frame[is_edge])
     edges.frame = edges.frame if is_edge.all() else edges.frame.dropna(axis="columns", how="all")
+    parts = split_courses(features.vertices, features.sizes)[is_line]
     draft = from_ids(edges, options) if options.snap is None else None
     if draft is not None:
         _place_ends(draft, (np.cumsum(is_edge) - 1)[rows], ends, lengths)
+        draft.link_data["course"] = _whole_lines(parts, (np.cumsum(is_edge) - 1)[rows], len(edges))
         if not (options.source_column or options.target_column):
             check_ends_meet(draft, (np.cumsum(is_edge) - 1)[rows], ends)
         _use_points(draft, features.points() if points is None else points)
@@ -72,6 +78,7 @@ def from_features(features: Features, options: ReadOptions, points: Table | None
         raise InputError(f"{table.label} has no lines. Give a file or --layer of lines.")
     else:
         draft = _join_end_points(features, rows, ends, lengths, options)
+        draft.link_data["course"] = parts
         draft.changes["features_without_a_line"] = int((~has_line).sum())
     draft.crs = features.crs
     if features.crs == geometry.LONGITUDE_LATITUDE:
@@ -81,6 +88,14 @@ def from_features(features: Features, options: ReadOptions, points: Table | None
             draft.roles["length"] = None
     _set_directions(draft, options)
     return draft
+
+
+def _whole_lines(parts: Courses, rows: Integers, count: int) -> Courses:
+    """The course of each of `count` links. `rows` says to which link each part belongs."""
+    courses = np.full(count, None, dtype=object)
+    for row, own in groupby(zip(rows.tolist(), parts, strict=True), key=itemgetter(0)):
+        courses[row] = chained([part for _, part in own])
+    return courses
 
 
 def _set_directions(draft: Draft, options: ReadOptions) -> None:

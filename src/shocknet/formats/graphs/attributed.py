@@ -9,6 +9,7 @@ import pandas as pd
 
 from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.assembly.link_labels import id_column
 from shocknet.formats.files.file import File
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.table import Table
@@ -25,6 +26,8 @@ class Graph:
     node_places: list[int | str] = field(default_factory=list)
     edge_places: list[int | str] = field(default_factory=list)
     directed: list[bool] = field(default_factory=list)
+    edge_ids: list[str | None] = field(default_factory=list)
+    """Those that the format itself gives, as against an attribute."""
 
     def add_node(self, place: int | str, node: Any, attributes: Mapping[str, Any]) -> None:
         self.nodes.append(_record({"id": node}, attributes))
@@ -59,6 +62,10 @@ class Graph:
             crs=geometry.standard_crs(self.attributes.get("crs")),
             name=name if isinstance(name, str) and name != "unnamed" else None,
         )
+        # NetworkX writes as the id a count of the parallel edges, which identifies nothing.
+        distinct = len(set(self.edge_ids) - {None}) == len(self.edges)
+        if distinct and id_column(draft.edges, []) is None:
+            draft.link_data["id"] = self.edge_ids
         column = next(iter(names.candidates(draft.edges.columns, "one_way")), None)
         if column and any(self.directed):
             _trust_the_arcs(draft, column)

@@ -26,12 +26,13 @@ def read(file: File, options: ReadOptions) -> Draft:
     declared = _declared(top, "edge")
     for edge in top.iter("edge"):
         kind = edge.get("type", top.get("defaultedgetype", "undirected"))
-        weight = {"weight": edge.get("weight")} if "weight" in edge.attrib else {}
+        own = {name: edge.get(name) for name in ("weight", "label") if name in edge.attrib}
+        graph.edge_ids.append(edge.get("id"))
         graph.add_edge(
             line_of(edge),
             (edge.get("source"), edge.get("target")),
             kind.strip().lower() == "directed",
-            weight | _attributes(edge, declared),
+            own | _attributes(edge, declared),
         )
     draft = graph.draft()
     if top.get("mode") == "dynamic":

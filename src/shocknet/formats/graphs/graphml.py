@@ -27,6 +27,7 @@ def read(file: File, options: ReadOptions) -> Draft:
                 graph.add_node(line_of(element), element.get("id"), keys.attributes(element))
             elif element.tag == "edge":
                 own = element.get("directed")
+                graph.edge_ids.append(element.get("id"))
                 graph.add_edge(
                     line_of(element),
                     (element.get("source"), element.get("target")),

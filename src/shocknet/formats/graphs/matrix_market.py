@@ -1,4 +1,8 @@
-"""Matrix Market: entry (i, j) is an edge from node i to node j."""
+"""Matrix Market: entry (i, j) is an edge from node i to node j.
+
+`scipy.io.mmread` would not do. It adds the mirror image of each entry of a symmetric matrix,
+which would double the links, and it gives no line for an entry, which messages about values need.
+"""
 
 from itertools import product
 

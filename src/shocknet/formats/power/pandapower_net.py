@@ -6,12 +6,14 @@ import logging
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from shocknet._arrays import Floats
 from shocknet.errors import InputError
 from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
@@ -19,6 +21,7 @@ from shocknet.formats.files import limits
 from shocknet.formats.files.documents import parse_json
 from shocknet.formats.files.extras import require
 from shocknet.formats.files.file import File
+from shocknet.formats.gis.courses import course_in
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables.table import Table, listed
 
@@ -109,6 +112,7 @@ def from_net(net: Mapping[str, Any], label: str) -> Draft:
         nodes_in_service=_in_service(nodes),
         name=net["name"] if isinstance(net.get("name"), str) else None,
         columns={"source": "from_bus", "target": "to_bus"},
+        link_data={"id": edges.frame.index, "course": _courses(net, edges)},
     )
     points = np.column_stack([nodes.numbers("x"), nodes.numbers("y")])
     draft.crs = geometry.LONGITUDE_LATITUDE if _lengths_fit_the_globe(draft, points) else None
@@ -157,6 +161,16 @@ def _nodes(net: Mapping[str, Any], table: Table) -> pd.DataFrame:
     return frame
 
 
+def _courses(net: Mapping[str, Any], edges: Table) -> list[Floats | None]:
+    shapes = edges.frame.get("geo", pd.Series(None, edges.frame.index, object)).tolist()
+    # Before version 3, the points of the lines had a table of their own.
+    older = net.get("line_geodata")
+    if isinstance(older, pd.DataFrame) and "coords" in older:
+        by_id = {f"line {number}": points for number, points in older["coords"].items()}
+        shapes = list(map(by_id.get, edges.frame.index, shapes))
+    return list(map(course_in, shapes))
+
+
 def _point(geo: object) -> tuple[float, float]:
     try:
         shape: Any = json.loads(geo) if isinstance(geo, str) else geo
@@ -190,6 +204,10 @@ def read(file: File, options: ReadOptions) -> Draft:
     for name in (*_BRANCHES, "switch", "bus", "bus_dc", "bus_geodata", "res_bus"):
         if name in stored:
             net[name] = _stored_frame(stored[name], f"{file.label}, table {name}")
+    if "line_geodata" in stored:
+        # It only draws the lines, so damage to it is no reason to refuse the net.
+        with suppress(InputError):
+            net["line_geodata"] = _stored_frame(stored["line_geodata"], file.label)
     return from_net(net, file.label)
 
 

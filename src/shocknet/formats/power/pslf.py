@@ -39,11 +39,12 @@ def read(file: File, options: ReadOptions) -> Draft:
         if third > 0 and star in buses:
             pairs = [(winding, star) for winding in windings]
         for one, other in pairs:
-            grid.add_branch(keys, one, other, values.status(0) != 0)
+            grid.add_branch(keys, one, other, values.status(0) != 0, circuit=_circuit(keys))
     for section, prefix in (("dc line", "dc "), ("dc converter", "")):
         for keys, values in sections[section]:
             one, other = _ends(keys)
-            grid.add_branch(keys, f"{prefix}{one}", f"dc {other}", values.status(0) != 0)
+            live = values.status(0) != 0
+            grid.add_branch(keys, f"{prefix}{one}", f"dc {other}", live, circuit=_circuit(keys))
     return grid.draft(
         {
             "id": "bus",
@@ -59,10 +60,8 @@ def _add_branches(grid: Grid, records: list[tuple[Record, Record]]) -> None:
     """The sections of one circuit lie in series: their lengths add up, and all must be in."""
     circuits: dict[tuple[object, ...], list[tuple[Record, Record]]] = {}
     for keys, values in records:
-        after_buses = [field for field in keys.fields[6:] if field.strip('" ')]
-        circuit = (*_ends(keys), "".join(after_buses[:1]).strip('" '))
-        circuits.setdefault(circuit, []).append((keys, values))
-    for (one, other, _), parts in circuits.items():
+        circuits.setdefault((*_ends(keys), _circuit(keys)), []).append((keys, values))
+    for (one, other, circuit), parts in circuits.items():
         length = 0.0
         for _, values in parts:
             part = entries.number(values.text(9) or "0", "point")
@@ -70,7 +69,12 @@ def _add_branches(grid: Grid, records: list[tuple[Record, Record]]) -> None:
                 raise values.error(f"the length {values.text(9)!r} is no number. Correct it.")
             length += part
         live = all(values.status(0) != 0 for _, values in parts)
-        grid.add_branch(parts[0][0], one, other, live, length)
+        grid.add_branch(parts[0][0], one, other, live, length, circuit=str(circuit))
+
+
+def _circuit(keys: Record) -> str:
+    after_buses = [field for field in keys.fields[6:] if field.strip('" ')]
+    return "".join(after_buses[:1]).strip('" ')
 
 
 def _ends(keys: Record) -> list[int]:

@@ -141,27 +141,31 @@ def _read_element(
             )
         return found
 
-    def join(first: Any, second: Any, status: int, length: str = "") -> None:
-        grid.add_branch(record, first, second, status != 0, length)
+    def join(first: Any, second: Any, status: int, length: str = "", **labels: str) -> None:
+        grid.add_branch(record, first, second, status != 0, length, **labels)
 
     if section == "branch":
         # From version 34 on, a name and nine more ratings stand before the status.
         old = version < 34 or (entries.is_number("".join(record.fields[6:7])) and len(record) <= 24)
         status = 13 if old else 23
-        join(record.bus(0), record.bus(1), record.status(status), record.text(status + 2))
+        labels = {"circuit": record.text(2) or "1", "name": "" if old else record.text(6)}
+        join(record.bus(0), record.bus(1), record.status(status), record.text(status + 2), **labels)
     elif section == "switch":
-        join(record.bus(0), record.bus(1), record.status(16))
+        labels = {"circuit": record.text(2) or "1", "name": record.text(20)}
+        join(record.bus(0), record.bus(1), record.status(16), **labels)
     elif section == "transformer":
         buses = [record.bus(0), record.bus(1), abs(record.integer(2, "a bus number", 0))]
         status = record.status(11)
+        labels = {"circuit": record.text(3) or "1", "name": record.text(10)}
         following(4 if buses[2] else 3)
         for pair in combinations(range(3 if buses[2] else 2), 2):
             out = buses[2] and _WINDING_OUT.get(status) in pair
-            join(buses[pair[0]], buses[pair[1]], 0 if out else status)
+            join(buses[pair[0]], buses[pair[1]], 0 if out else status, **labels)
     elif section in ("two-terminal", "vsc"):
         one, other = following(2)
         converters = one.status(1) and other.status(1) if section == "vsc" else 1
-        join(one.bus(0), other.bus(0), record.status(1, int(section == "vsc")) and converters)
+        status = record.status(1, int(section == "vsc")) and converters
+        join(one.bus(0), other.bus(0), status, name=record.text(0))
     elif section == "multi-terminal":
         counts = [record.integer(position, "a count") for position in (1, 2, 3)]
         _, buses_of_line, links = (following(count) for count in counts)
@@ -170,6 +174,12 @@ def _read_element(
             ends = (
                 at.get(link.bus(end)) or f"{record.text(0)} dc {link.bus(end)}" for end in (0, 1)
             )
-            join(next(ends), next(ends), record.status(4, 0))
+            join(
+                next(ends),
+                next(ends),
+                record.status(4, 0),
+                circuit=link.text(2),
+                name=record.text(0),
+            )
     elif section == "facts" and record.integer(2, "a bus number", 0):
-        join(record.bus(1), record.bus(2), record.status(3))
+        join(record.bus(1), record.bus(2), record.status(3), name=record.text(0))

@@ -13,10 +13,12 @@ from shocknet.formats.files.file import File, files_in
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power.records import zero_as_unknown
 from shocknet.formats.tables import names
+from shocknet.formats.tables.entries import Texts
 from shocknet.formats.tables.reading import read_table
 from shocknet.formats.tables.table import Table
 
 BRANCHES = ("lines", "transformers", "links", "processes", "converters")
+_ID = "component name"
 
 
 def read(file: File, options: ReadOptions) -> Draft:
@@ -62,7 +64,9 @@ def from_network(network: Any) -> Draft:
 
 def _draft(tables: dict[str, Table], label: str, srid: object) -> Draft:
     buses = tables.pop("buses")
-    parts = [part for table in tables.values() if len(table) for part in _edges(table)]
+    tables = {kind: table for kind, table in tables.items() if len(table)}
+    ids = _branch_ids(tables)
+    parts = [part for kind, table in tables.items() for part in _edges(table, ids[kind])]
     if not parts:
         raise InputError(f"{label} has no lines, transformers or links. Check the export.")
     edges = Table(pd.concat(parts), label, "", notes=[n for t in tables.values() for n in t.notes])
@@ -78,16 +82,29 @@ def _draft(tables: dict[str, Table], label: str, srid: object) -> Draft:
     return Draft(
         zero_as_unknown(edges, "length"),
         buses,
-        roles={"id": bus_id, "name": None, "length": "length", "in_service": "active"},
+        roles={"id": bus_id, "name": None, "length": "length", "in_service": "active"}
+        | {"link_id": _ID, "link_name": "osm_name"},
         crs=geometry.standard_crs(srid),
         columns={"source": "bus0", "target": "bus1"},
     )
 
 
-def _edges(table: Table) -> list[pd.DataFrame]:
+def _branch_ids(tables: dict[str, Table]) -> dict[str, Texts]:
+    """PyPSA's names. A line and a transformer may share one, and then all get their kind."""
+    ids = {
+        kind: table.texts(table.spelled("name") or table.columns[0])
+        for kind, table in tables.items()
+    }
+    own = [set(texts) for texts in ids.values()]
+    if len(set().union(*own)) == sum(map(len, own)):
+        return ids
+    return {kind: f"{kind} " + texts for kind, texts in ids.items()}
+
+
+def _edges(table: Table, ids: Texts) -> list[pd.DataFrame]:
     """A link joins its bus0 to each of its other buses."""
     places = [f"{Path(table.label).name} {table.row_name(row)}" for row in range(len(table))]
-    frame = table.frame.assign(source=table.ids("bus0"), target=table.ids("bus1"))
+    frame = table.frame.assign(source=table.ids("bus0"), target=table.ids("bus1"), **{_ID: ids})
     if "length" in table.columns:
         frame["length"] = table.numbers("length", signed=False)
     frame = frame.astype(object).set_axis(places)

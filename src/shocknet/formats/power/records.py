@@ -50,14 +50,27 @@ class Grid:
     file: File
     buses: list[tuple[int, bool, dict[str, Any]]] = field(default_factory=list)
     branches: list[tuple[int, Any, Any, bool, Any]] = field(default_factory=list)
+    ids: list[str] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
 
     def add_bus(self, record: Record, bus: Any, live: bool, attributes: dict[str, Any]) -> None:
         self.buses.append((record.line, live, attributes | {"id": bus}))
 
     def add_branch(
-        self, record: Record, one: Any, other: Any, live: bool, length: Any = ""
+        self,
+        record: Record,
+        one: Any,
+        other: Any,
+        live: bool,
+        length: Any = "",
+        *,
+        circuit: str = "",
+        name: str = "",
     ) -> None:
+        """A branch is known by its buses and its circuit, so its id is such as "101-102-1"."""
         self.branches.append((record.line, one, other, live, length))
+        self.ids.append(f"{one}-{other}-{circuit}" if circuit else name or f"{one}-{other}")
+        self.names.append(name)
 
     def draft(self, columns: dict[str, str]) -> Draft:
         """`columns` gives the format's own words for the roles."""
@@ -77,6 +90,7 @@ class Grid:
             roles={"id": "id", "length": columns["length"]},
             nodes_in_service=np.array(live),
             columns={role: name for role, name in columns.items() if role != "length"},
+            link_data={"id": self.ids, "name": self.names},
         )
 
 

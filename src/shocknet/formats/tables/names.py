@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 
 _UNIT = "(in)?(k?m|mi|miles?|ft|feet|(kilo)?met(er|re)s?)?"
-_EDGE = (
+EDGE = (
     "(line|link|edge|pipe|reach|road|segment|seg|arc"
     "|branch|circuit|conduit|channel|river|stream|street|section)"
 )
@@ -21,7 +21,7 @@ TIERS: dict[str, tuple[str, ...]] = {
     "length": (
         "length",
         f"(length|len){_UNIT}",
-        f"{_EDGE}(length|len){_UNIT}|length(of)?{_EDGE}{_UNIT}",
+        f"{EDGE}(length|len){_UNIT}|length(of)?{EDGE}{_UNIT}",
         f"(distance|dist|länge|laenge|longueur){_UNIT}|km|miles",
         "shapeleng(th)?|shapelen|stlength",
     ),

@@ -6,12 +6,15 @@ from pathlib import Path
 import pandas as pd
 
 from shocknet.errors import InputError
+from shocknet.network.labels import with_link_labels
 from shocknet.network.network import Network
 
 ROWS_AT_ONCE = 50_000
 """As text, a whole table of a large network would take more memory than the run."""
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
-# More than `csv` would quote: other separators, and what may pass for a quote mark or a comment.
+# `csv.writer` quotes either all text or only what its own dialect needs. A reader that has to guess
+# the dialect also needs quotes around other separators, and around what may pass for a quote mark
+# or a comment. `csv` cannot be told to quote a single value, so the quoting is done here.
 _NEEDS_QUOTES = re.compile(r"""[",;\t\r\n]|^[#%]|^'(?![=+\-@])|'$""")
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
@@ -33,9 +36,11 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
 def write_network(network: Network, folder: str | Path) -> None:
     """Write edges.csv and nodes.csv, from which `read(folder)` gives the network again.
 
-    Parallel edges come back only with `keep_parallel=True`.
+    These are the merged edges of the paper's model, with their links' ids and names. Parallel
+    edges come back only with `keep_parallel=True`.
     """
-    edges, nodes = network.edges, network.nodes.rename_axis("node").reset_index()
+    edges = with_link_labels(network, network.edges)
+    nodes = network.nodes.rename_axis("node").reset_index()
     if "x" in nodes and edges["length"].isna().all():
         # A wholly blank column would be filled by measuring.
         edges["length"] = "unknown"
