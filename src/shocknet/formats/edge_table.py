@@ -128,9 +128,9 @@ def _is_matrix(table: Table) -> bool:
     if size < 3 or len(table) not in (size, size - 1):
         return False
     named = len(table) < size or not entries.is_number(table.texts(table.columns[0])[0])
-    grid = table.frame.to_numpy()[named - size :, int(named) :]
-    return len(grid) > 2 and all(
-        entries.plain_word(cell) == "0" for cell in entries.texts(grid.diagonal())
+    matrix = table.frame.to_numpy()[named - size :, int(named) :]
+    return len(matrix) > 2 and all(
+        entries.plain_word(cell) == "0" for cell in entries.texts(matrix.diagonal())
     )
 
 

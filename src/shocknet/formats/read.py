@@ -125,28 +125,28 @@ def _read_file(path: str, options: ReadOptions) -> tuple[Draft, Origin]:
     return draft, Origin(path, kind)
 
 
-def _read_object(source: Any, options: ReadOptions) -> tuple[Draft, str]:
+def _read_object(given: Any, options: ReadOptions) -> tuple[Draft, str]:
     if options.format is not None:
-        raise InputError(f"format is for files, not for a {type(source).__name__}. Leave it out.")
-    if _is(source, "geopandas", "GeoDataFrame"):
-        return lines.from_features(_features(source, "The lines", options), options), "geodataframe"
-    if isinstance(source, pd.DataFrame):
-        table = Table.from_frame(source, "The table")
+        raise InputError(f"format is for files, not for a {type(given).__name__}. Leave it out.")
+    if _is(given, "geopandas", "GeoDataFrame"):
+        return lines.from_features(_features(given, "The lines", options), options), "geodataframe"
+    if isinstance(given, pd.DataFrame):
+        table = Table.from_frame(given, "The table")
         table.decimal, table.has_header = (
             options.decimal,
-            not isinstance(source.columns, pd.RangeIndex),
+            not isinstance(given.columns, pd.RangeIndex),
         )
         return edge_table.from_table(table, options), "dataframe"
-    if isinstance(source, Network):
-        return live.from_network(source), "network"
-    if _is(source, "networkx", "Graph"):
-        return live.from_networkx(source), "networkx"
-    if _is(source, "pandapower", "pandapowerNet"):
-        return pandapower_net.from_net(source, "The pandapower net"), "pandapower"
-    if _is(source, "pypsa", "Network"):
-        return pypsa_network.from_network(source), "pypsa"
+    if isinstance(given, Network):
+        return live.from_network(given), "network"
+    if _is(given, "networkx", "Graph"):
+        return live.from_networkx(given), "networkx"
+    if _is(given, "pandapower", "pandapowerNet"):
+        return pandapower_net.from_net(given, "The pandapower net"), "pandapower"
+    if _is(given, "pypsa", "Network"):
+        return pypsa_network.from_network(given), "pypsa"
     raise InputError(
-        f"A {type(source).__name__} cannot be read. Give a path, a DataFrame, a GeoDataFrame, "
+        f"A {type(given).__name__} cannot be read. Give a path, a DataFrame, a GeoDataFrame, "
         "a NetworkX graph, a pandapower net or a PyPSA network, or use Network.from_edges."
     )
 

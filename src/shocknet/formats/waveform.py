@@ -29,7 +29,7 @@ class Waveforms(NamedTuple):
 
 
 def read_waveforms(
-    source: Any,
+    given: Any,
     network: Network,
     at: Sequence[str],
     seconds: float | None,
@@ -40,7 +40,7 @@ def read_waveforms(
     Beside its times the table has a column for each node, or the columns node and a height, or
     one column of heights for all the nodes `at`.
     """
-    table = _open(source, options or ReadOptions())
+    table = _open(given, options or ReadOptions())
     if len(table.columns) < 2 or len(table) < 2:
         raise InputError(
             f"{table.label} is not a waveform. It needs a column of times, one of heights, "
@@ -55,18 +55,18 @@ def read_waveforms(
     return Waveforms(by_node, origin, list(dict.fromkeys(table.notes)))
 
 
-def _open(source: Any, options: ReadOptions) -> Table:
-    if isinstance(source, pd.Series):
-        source = source.rename_axis("time").to_frame("height")
-    if isinstance(source, pd.DataFrame):
-        dated = isinstance(source.index, pd.DatetimeIndex)
-        return read_table(source.rename_axis("time") if dated else source)
+def _open(given: Any, options: ReadOptions) -> Table:
+    if isinstance(given, pd.Series):
+        given = given.rename_axis("time").to_frame("height")
+    if isinstance(given, pd.DataFrame):
+        dated = isinstance(given.index, pd.DatetimeIndex)
+        return read_table(given.rename_axis("time") if dated else given)
     # A header may hold numbers, as ids, so the table reader could not tell that it is one.
-    plain = read_table(source, replace(options, header=False))
+    plain = read_table(given, replace(options, header=False))
     first = "".join(plain.texts("1")[:1]) if plain.columns else ""
     if entries.is_number(first) or is_date(first):
         return plain
-    return read_table(source, replace(options, header=True))
+    return read_table(given, replace(options, header=True))
 
 
 def _time_column(table: Table) -> str:
@@ -107,11 +107,11 @@ def _places(
 ) -> dict[str, tuple[str, Any]]:
     """By node: its column, and which rows."""
     others = [column for column in table.columns if column != clock]
-    remarks = [name for name in others if len(others) > 1 and _is_remark(table, name)]
-    if remarks:
-        others = [name for name in others if name not in remarks]
+    wordy = [name for name in others if len(others) > 1 and _has_no_numbers(table, name)]
+    if wordy:
+        others = [name for name in others if name not in wordy]
         table.notes.append(
-            f"Columns of {table.label} without numbers were skipped: {listed(remarks)}."
+            f"Columns of {table.label} without numbers were skipped: {listed(wordy)}."
         )
     every = np.ones(len(table), dtype=bool)
     keys = [names.key(column) for column in others]
@@ -121,7 +121,7 @@ def _places(
             if node not in network.ids and not at:
                 raise table.error(row, f"{network.name} has no node {node!r}. Correct the id.")
         found = {node: (others[0], ids == node) for node in at or dict.fromkeys(ids) if node in ids}
-    elif at and len(others) == 1 and not (remarks and others[0] in network.ids):
+    elif at and len(others) == 1 and not (wordy and others[0] in network.ids):
         found = dict.fromkeys(at, (others[0], every))
     else:
         named = others if table.has_header else []
@@ -143,7 +143,7 @@ def _places(
     return found
 
 
-def _is_remark(table: Table, column: str) -> bool:
+def _has_no_numbers(table: Table, column: str) -> bool:
     return names.key(column) != "node" and not any(map(entries.is_number, table.texts(column)))
 
 

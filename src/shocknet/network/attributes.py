@@ -21,16 +21,16 @@ def plain_column(values: Any, what: str) -> pd.Series:
         isinstance(column.dtype, np.dtype) and column.dtype.kind in "mM"
     ):
         return column.copy()
-    cells = column.astype(object).to_numpy(na_value=None, copy=True)
-    if pd.api.types.infer_dtype(cells) not in ("string", "empty"):
-        for row, cell in enumerate(cells):
-            cells[row] = cell = cell.item() if isinstance(cell, np.generic) else cell
-            if not isinstance(cell, str | int | float | None):
+    entries = column.astype(object).to_numpy(na_value=None, copy=True)
+    if pd.api.types.infer_dtype(entries) not in ("string", "empty"):
+        for row, entry in enumerate(entries):
+            entries[row] = entry = entry.item() if isinstance(entry, np.generic) else entry
+            if not isinstance(entry, str | int | float | None):
                 raise InputError(
-                    f"{what} holds a {type(cell).__name__} in row {row + 1}. "
+                    f"{what} holds a {type(entry).__name__} in row {row + 1}. "
                     "Give one number, flag or text for each row."
                 )
-    return pd.Series(cells, dtype=object)
+    return pd.Series(entries, dtype=object)
 
 
 def plain_table(table: Any, what: str) -> pd.DataFrame:
@@ -90,6 +90,6 @@ def table_bytes(table: pd.DataFrame) -> bytes:
         if column.dtype.kind in "biuf":
             parts.append(number_bytes(column.to_numpy(dtype=float, na_value=np.nan)))
         else:
-            cells = column.astype(object).to_numpy(na_value=None).tolist()
-            parts.append(json.dumps(cells, default=str).encode())
+            entries = column.astype(object).to_numpy(na_value=None).tolist()
+            parts.append(json.dumps(entries, default=str).encode())
     return b"".join(parts)

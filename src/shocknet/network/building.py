@@ -41,8 +41,8 @@ def build(
     def place(row: int) -> str:
         return f"edge {row + 1} ({starts[row]} to {ends[row]})"
 
-    lengths = columns.numbers(_per_edge(length, "length", count), "length", place)
-    arcs = columns.flags(_per_edge(one_way, "one_way", count), "one_way", place)
+    lengths = columns.numbers(per_link(length, "length", count), "length", place)
+    arcs = columns.flags(per_link(one_way, "one_way", count), "one_way", place)
     data = link_columns(link_data, count)
     in_service = columns.flags(data.pop("in_service", np.ones(count, bool)), "in_service", place)
     # A slice copies nothing.
@@ -85,7 +85,7 @@ def build(
     return Built(table, shape, links, changes)
 
 
-def _per_edge(values: Any, what: str, edge_count: int) -> Any:
+def per_link(values: Any, what: str, edge_count: int) -> Any:
     if values is None or np.isscalar(values):
         return np.full(edge_count, np.nan if values is None else values)
     values = values if hasattr(values, "__len__") else list(values)

@@ -172,12 +172,12 @@ def joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     for name in parts[0]:
         values = [part[name] for part in parts]
         if any(column.dtype == object for column in values):
-            cells = [column.astype(object).to_numpy(na_value=None) for column in values]
-            columns[name] = pd.Series(np.concatenate(cells), dtype=object)
+            entries = [column.astype(object).to_numpy(na_value=None) for column in values]
+            columns[name] = pd.Series(np.concatenate(entries), dtype=object)
         else:
             both = [column for column in values if len(column)] or values
             columns[name] = pd.concat(both, ignore_index=True)
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(first) + len(second)))
 
 
 def is_renaming(old: pd.Index, new: pd.Index) -> bool:
@@ -189,12 +189,12 @@ def is_renaming(old: pd.Index, new: pd.Index) -> bool:
 
 
 def _labels(values: Any) -> pd.Series:
-    cells = np.fromiter(values, dtype=object, count=len(values))
-    if pd.api.types.infer_dtype(cells, skipna=False) != "string":
-        blank = pd.isna(cells)
-        cells = np.fromiter(map(id_text, cells), dtype=object, count=len(cells))
-        cells[blank] = ""
-    return pd.Series(cells, dtype=object)
+    entries = np.fromiter(values, dtype=object, count=len(values))
+    if pd.api.types.infer_dtype(entries, skipna=False) != "string":
+        blank = pd.isna(entries)
+        entries = np.fromiter(map(id_text, entries), dtype=object, count=len(entries))
+        entries[blank] = ""
+    return pd.Series(entries, dtype=object)
 
 
 def _recognise_edges(old: Shape, new: Shape) -> Integers:

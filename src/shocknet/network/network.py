@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import html
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -18,6 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.network import attributes, columns
+from shocknet.network.assignments import refuse_assignment_into
 from shocknet.network.building import build
 from shocknet.network.ids import id_text
 from shocknet.network.links import NO_EDGE, Links, Shape, is_renaming
@@ -32,7 +32,8 @@ class Network:
     """Nodes joined by two-way and one-way edges.
 
     Make one with `read`, `Network.from_edges` or `Network.from_networkx`, which check and
-    clean their input. Edges refer to nodes by their position in `nodes`.
+    clean their input. Edges refer to nodes by their position in `nodes`. They are merged from
+    `links`, which has each link of the file with its own id, name and data.
     """
 
     nodes: pd.DataFrame
@@ -162,7 +163,8 @@ class Network:
 
     @property
     def edges(self) -> pd.DataFrame:
-        """A table with the columns source, target, length and one_way."""
+        """A copy of the merged edges, with the columns source, target, length and one_way."""
+        refuse_assignment_into("edges")
         ids = self.ids.to_numpy()
         ends = {"source": ids[self.source], "target": ids[self.target]}
         return pd.DataFrame(ends, dtype=object).assign(length=self.length, one_way=self.one_way)
@@ -182,6 +184,7 @@ class Network:
 
         A model's attributes follow, and `line`, the link's place in the file, if a reader kept it.
         """
+        refuse_assignment_into("links")
         return current_links(self).table()
 
     @cached_property
@@ -195,7 +198,7 @@ class Network:
         adjacency = coo_array((ones, (self.source, self.target)), shape=(self.node_count,) * 2)
         return int(connected_components(adjacency, directed=False, return_labels=False))
 
-    @cached_property
+    @property
     def shape_fingerprint(self) -> str:
         """A SHA-256 hash of all that the paper's model reads: nodes, their columns and edges."""
         digest = hashlib.sha256(json.dumps(self.ids.tolist()).encode())
@@ -249,8 +252,61 @@ class Network:
                 )
             table[column] = given
         checked = columns.with_every_node(columns.node_table(table), self.ids)
-        # The file no longer describes this network.
-        return replace(self, nodes=checked, origin=replace(self.origin, source=None, options={}))
+        return replace(self, nodes=checked, origin=self.origin.changed())
+
+    def with_node_data(self, **values: Any) -> Network:
+        """A copy with columns of `node_data` set, as `with_links` sets those of `links`."""
+        from shocknet.network.changes import with_node_data
+
+        return with_node_data(self, values)
+
+    def with_links(self, **values: Any) -> Network:
+        """A copy with columns of `links` set, each to one value, one per link, or a mapping.
+
+        A mapping's keys are link ids or pairs (source, target). Other links keep their values.
+
+        >>> net = Network.from_edges(["a", "b"], ["b", "c"], length=[1, 2])
+        >>> net.with_links(length={("b", "c"): 5}).length.tolist()
+        [1.0, 5.0]
+        """
+        from shocknet.network.changes import with_links
+
+        return with_links(self, values)
+
+    def with_new_links(
+        self, source: Any, target: Any, *, nodes: Any = None, node_data: Any = None, **values: Any
+    ) -> Network:
+        """A copy with links added from each of `source` to each of `target`.
+
+        `values` are their columns, such as `length`, `one_way` and `id`: one value, or one per
+        new link. `nodes` and `node_data` describe new nodes, as in `from_edges`.
+
+        >>> Network.from_edges(["a"], ["b"]).with_new_links(["b"], ["c"], nodes=["c"]).edge_count
+        2
+        """
+        from shocknet.network.changes import with_new_links
+
+        return with_new_links(self, source, target, nodes, node_data, values)
+
+    def without_links(self, links: Any) -> Network:
+        """A copy without `links`: a list of ids and pairs (source, target), or a flag per link.
+
+        >>> Network.from_edges(["a", "b"], ["b", "c"]).without_links([("a", "b")]).edge_count
+        1
+        """
+        from shocknet.network.changes import without_links
+
+        return without_links(self, links)
+
+    def part(self, nodes: Any) -> Network:
+        """A copy with only `nodes`, given as ids or a flag per node, and the links between them.
+
+        >>> Network.from_edges(["a", "b"], ["b", "c"]).part(["b", "c"]).ids.tolist()
+        ['b', 'c']
+        """
+        from shocknet.network.changes import part
+
+        return part(self, nodes)
 
     def __repr__(self) -> str:
         return (
@@ -259,26 +315,9 @@ class Network:
         )
 
     def _repr_html_(self) -> str:
-        lengths = self.length[~np.isnan(self.length)]
-        placed = int(self.nodes["x"].notna().sum()) if "x" in self.nodes else 0
-        facts = {
-            "nodes": f"{self.node_count:,}, {int((self.degree == 0).sum()):,} of them lone",
-            "edges": f"{self.edge_count:,}, {int(self.one_way.sum()):,} of them one-way",
-            "components": f"{self.component_count:,}",
-            "degree": f"mean {self.degree.mean():.2f}, largest {self.degree.max():,}",
-            "length": f"median {np.median(lengths):.4g}" if len(lengths) else "unknown",
-            "coordinates": f"{placed:,} nodes, CRS {self.crs or 'unknown'}" if placed else "none",
-            "node columns": ", ".join(self.nodes.columns) or "none",
-            **{key.replace("_", " "): f"{n:,}" for key, n in self.origin.changes.items() if n},
-        }
-        rows = "".join(
-            f"<tr><th>{key}</th><td>{html.escape(facts[key])}</td></tr>" for key in facts
-        )
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.origin.notes)
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>Network '
-            f"{html.escape(self.name)}</strong></p><table>{rows}</table>{notes}</div>"
-        )
+        from shocknet.network.summary import summary_html
+
+        return summary_html(self)
 
 
 def shape_of(network: Network) -> Shape:
@@ -308,3 +347,11 @@ def with_edges(network: Network, kept: Flags, *added: Any) -> Network:
     return replace(
         network, source=source, target=target, length=length, one_way=one_way, _links=links
     )
+
+
+def check_assignments(network: Network) -> None:
+    """Check again what a user can have assigned into `nodes` and `length` since it was made."""
+    modelled = [name for name in (*columns.MODEL_COLUMNS, "cost") if name in network.nodes]
+    if modelled:
+        columns.node_table(network.nodes[modelled])
+    columns.numbers(network.length, "length", lambda row: f"edge {row + 1}")

@@ -1,6 +1,6 @@
 """Where a network came from, and what happened to it on the way in."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 
@@ -19,3 +19,7 @@ class Origin:
     """Counts of what was merged, dropped or added, such as {"self_loops_dropped": 2}."""
     notes: tuple[str, ...] = ()
     """Anything else that the user should know, in whole sentences."""
+
+    def changed(self) -> "Origin":
+        """For a changed copy of the network, which its file no longer describes."""
+        return replace(self, source=None, options={})

@@ -21,7 +21,7 @@ GEOPACKAGE_START, SHAPEFILE_START = b"SQLite format 3\x00", b"\x00\x00\x27\x0a"
 
 
 class Layer(NamedTuple):
-    source: str | bytes
+    dataset: str | bytes
     """What GDAL opens."""
     name: str
     shape: str
@@ -39,14 +39,14 @@ def from_layer(file: File, options: ReadOptions, shape: str = "Line") -> Feature
         raise InputError(f"{file.label} has the layers {listed(layers)}. {remedy}.")
     layer = layers[chosen[0]]
     settings = {"layer": layer.name, "encoding": options.encoding, "return_fids": True}
-    about, rows, shapes, values = _gdal(file, "read", layer.source, force_2d=True, **settings)
+    about, rows, shapes, values = _gdal(file, "read", layer.dataset, force_2d=True, **settings)
     frame = pd.DataFrame(dict(zip(about["fields"], values, strict=True)), index=rows)
     for name, kind, column in zip(about["fields"], about["dtypes"], values, strict=True):
         # Integers beside blanks come as floats, which rounds long ids.
         if kind == "int64" and column.dtype == float and (np.abs(column) >= 2**53).any():
             known = '"{}" IS NOT NULL'.format(name.replace('"', '""'))
             _, at, _, exact = _gdal(
-                file, "read", layer.source, columns=[name], where=known, **settings
+                file, "read", layer.dataset, columns=[name], where=known, **settings
             )
             frame[name] = pd.Series(exact[0], at, dtype=object)
     table = Table.from_frame(frame, file.label, "feature")
@@ -58,9 +58,9 @@ def from_layer(file: File, options: ReadOptions, shape: str = "Line") -> Feature
 def layers_in(file: File) -> dict[str, Layer]:
     """The layers that have shapes. Each shapefile in a zip archive is one."""
     return {
-        key or name: Layer(source, name, shape)
-        for key, source in _sources(file)
-        for name, shape in _gdal(file, "list_layers", source)
+        key or name: Layer(dataset, name, shape)
+        for key, dataset in _layer_files(file)
+        for name, shape in _gdal(file, "list_layers", dataset)
         if shape
     }
 
@@ -69,7 +69,7 @@ def is_shapefile_name(name: str) -> bool:
     return name.lower().endswith(".shp")
 
 
-def _sources(file: File) -> list[tuple[str | None, str | bytes]]:
+def _layer_files(file: File) -> list[tuple[str | None, str | bytes]]:
     """GDAL picks its driver by content, and some drivers follow links to other files and hosts.
 
     So it is given nothing that does not start like one of these two formats.
@@ -90,11 +90,13 @@ def _sources(file: File) -> list[tuple[str | None, str | bytes]]:
     raise InputError(f"{file.label} is not a GeoPackage or shapefile. Check the --format.")
 
 
-def _gdal(file: File, job: str, source: str | bytes, **arguments: Any) -> Any:
+def _gdal(file: File, job: str, dataset: str | bytes, **arguments: Any) -> Any:
     pyogrio = require("pyogrio", "gis", "Reading a GeoPackage or shapefile")
     try:
         with warnings.catch_warnings(action="ignore"):
-            return (pyogrio.raw.read if job == "read" else pyogrio.list_layers)(source, **arguments)
+            return (pyogrio.raw.read if job == "read" else pyogrio.list_layers)(
+                dataset, **arguments
+            )
     except (RuntimeError, ValueError, LookupError) as error:
         raise InputError(
             f"{file.label} cannot be read ({error}). Check that it is intact; "

@@ -152,5 +152,5 @@ def _commented_header(comments: list[str], separator: str, rows: list[Row]) -> R
     if not comments or not rows or names.is_header([cell.strip() for cell in rows[0]]):
         return None
     last = comments[-1].lstrip("#% \t").split(None if separator in " \t" else separator)
-    cells = [cell.strip() for cell in last]
-    return tuple(cells) if len(cells) == len(rows[0]) and names.is_header(cells) else None
+    entries = [cell.strip() for cell in last]
+    return tuple(entries) if len(entries) == len(rows[0]) and names.is_header(entries) else None

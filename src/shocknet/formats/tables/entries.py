@@ -38,12 +38,12 @@ def texts(column: Any) -> Texts:
     """Trimmed text, with "" for a blank."""
     values = column.tolist() if hasattr(column, "tolist") else list(column)
     try:
-        cells = list(map(str.strip, values))
+        entries = list(map(str.strip, values))
     except TypeError:
-        cells = ["" if _is_missing(value) else id_text(value).strip() for value in values]
-    if "'" in "".join(cells):
-        cells = list(map(unguard, cells))
-    return np.fromiter(cells, dtype=object, count=len(cells))
+        entries = ["" if _is_missing(value) else id_text(value).strip() for value in values]
+    if "'" in "".join(entries):
+        entries = list(map(unguard, entries))
+    return np.fromiter(entries, dtype=object, count=len(entries))
 
 
 def _is_missing(value: object) -> bool:
@@ -55,10 +55,10 @@ def plain_word(cell: str) -> str:
     return re.sub(r"(?<=\d)[.,]0+$", "", cell.lower())
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
+def decimal_marks(entries: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: "1,5" proves a comma, and "1,500" nothing."""
     proved = set()
-    for cell in cells:
+    for cell in entries:
         if "," in cell or "." in cell:
             point, comma = number(cell, "point"), number(cell, "comma")
             if (point is None) != (comma is None):

@@ -160,8 +160,8 @@ def end_coordinates(columns: Iterable[str], axis: str) -> list[tuple[str, str]]:
 
 def is_header(row: list[str]) -> bool:
     """Whether these cells are beyond doubt the header of an edge, reach or node table."""
-    cells = [cell for cell in row if 0 < len(cell) < 60]
-    roles = [role for role in TIERS if role not in ("x", "y") and candidates(cells, role)]
-    if "id" in roles and len(cells) > 1:
+    entries = [cell for cell in row if 0 < len(cell) < 60]
+    roles = [role for role in TIERS if role not in ("x", "y") and candidates(entries, role)]
+    if "id" in roles and len(entries) > 1:
         return True
-    return len(cells) > 1 and (len(roles) > 1 or bool(end_pairs(cells, letters=False)))
+    return len(entries) > 1 and (len(roles) > 1 or bool(end_pairs(entries, letters=False)))

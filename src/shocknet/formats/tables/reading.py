@@ -16,7 +16,7 @@ from shocknet.formats.tables.table import Table
 from shocknet.formats.tables.workbook import read_sheet
 
 
-def read_table(source: Any, options: ReadOptions | None = None) -> Table:
+def read_table(given: Any, options: ReadOptions | None = None) -> Table:
     """Read a table from a path or a DataFrame, with the tolerance that edge tables get.
 
     Take columns with `table.ids(name)`, `table.numbers(name)` and `table.flags(name)`, whose
@@ -24,13 +24,13 @@ def read_table(source: Any, options: ReadOptions | None = None) -> Table:
     `table.notes` holds what the user should know.
     """
     options = options or ReadOptions()
-    if isinstance(source, pd.DataFrame):
-        table = Table.from_frame(source, "The table")
+    if isinstance(given, pd.DataFrame):
+        table = Table.from_frame(given, "The table")
         table.decimal = options.decimal
         return table
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Expected a path or a DataFrame, not a {type(source).__name__}.")
-    return table_in(File(os.fspath(source), options.encoding), options)
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"Expected a path or a DataFrame, not a {type(given).__name__}.")
+    return table_in(File(os.fspath(given), options.encoding), options)
 
 
 def table_in(file: File, options: ReadOptions, kind: str = "nodes") -> Table:

@@ -56,13 +56,13 @@ def table_from_rows(
             _fitted(row, width, f"{label}, {unit} {line}")
             for row, line in zip(body, numbers, strict=True)
         ]
-    grid = np.array(body, dtype=object).reshape(len(body), width)
+    sheet = np.array(body, dtype=object).reshape(len(body), width)
     columns = distinct(first if header else [""] * width)
-    frame = pd.DataFrame(grid, index=np.array(numbers, dtype=int), columns=columns, dtype=object)
+    frame = pd.DataFrame(sheet, index=np.array(numbers, dtype=int), columns=columns, dtype=object)
     unused = [
         column
         for position, column in enumerate(columns)
-        if not (header and first[position]) and not any(map(str.strip, grid[:, position]))
+        if not (header and first[position]) and not any(map(str.strip, sheet[:, position]))
     ]
     frame = frame.drop(columns=unused) if unused else frame
     table = Table(frame, label, unit, has_header=header, comments=comments)

@@ -26,10 +26,10 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
     readers take off again.
     """
     with Path(path).open("w", encoding="utf-8", newline="") as stream:
-        stream.write(",".join(_cell(str(name)) for name in frame.columns) + "\n")
+        stream.write(",".join(_entry(str(name)) for name in frame.columns) + "\n")
         for start in range(0, len(frame), ROWS_AT_ONCE):
             rows = frame.iloc[start : start + ROWS_AT_ONCE]
-            columns = [_cells(column) for _, column in rows.items()]
+            columns = [_entries(column) for _, column in rows.items()]
             stream.writelines((",".join(row) or '""') + "\n" for row in zip(*columns, strict=True))
 
 
@@ -64,14 +64,14 @@ def unguard(text: str) -> str:
     return text[1:] if guard(text[1:]) == text else text
 
 
-def _cells(column: pd.Series) -> list[str]:
+def _entries(column: pd.Series) -> list[str]:
     values = column.astype(object).where(column.notna(), "").tolist()
     if pd.api.types.is_numeric_dtype(column):
         return list(map(str, values))
-    return [_cell(value) if isinstance(value, str) else _quoted(str(value)) for value in values]
+    return [_entry(value) if isinstance(value, str) else _quoted(str(value)) for value in values]
 
 
-def _cell(text: str) -> str:
+def _entry(text: str) -> str:
     return _quoted(guard(text))
 
 
