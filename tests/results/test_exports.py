@@ -4,10 +4,12 @@ from dataclasses import replace
 import geopandas
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import shocknet as sn
 from shocknet.cli.main import run
+from shocknet.results.exports import Exports
 
 
 def exported(result, path):
@@ -110,3 +112,58 @@ def test_kept_parallel_edges_keep_their_own_flux(quick_assess):
         edge["length"]: edge["mean_flux"] for *_, edge in result.to_networkx().edges(data=True)
     }
     assert found == dict(zip(result.edges["length"], result.edges["mean_flux"], strict=True))
+
+
+@pytest.fixture(scope="module")
+def streets():
+    """A street with a link each way, and a two-way lane."""
+    return sn.Network.from_edges(
+        ["a", "b", "b"],
+        ["b", "a", "c"],
+        [5, 4, 1],
+        [True, True, False],
+        nodes=pd.DataFrame({"x": [0, 1, 2], "y": 0}, index=list("abc")),
+        crs="EPSG:4326",
+        link_data={
+            "id": ["out", "back", "=lane"],
+            "name": ["Quay", "Quay", ""],
+            "course": [[(0, 0), (0.5, 1), (1, 0)], [(1, 0), (0.5, -1), (0, 0)], None],
+        },
+    )
+
+
+def test_results_can_be_joined_to_the_links(streets, quick_assess, tmp_path, path):
+    result = quick_assess(streets)
+    result.save(tmp_path / "out")
+    edges, by_link = (sn.read(tmp_path / f"out/edges{end}.csv").links for end in ("", "_by_link"))
+    assert edges["id"].tolist() == ["out|back", "=lane"]
+    assert edges["name"].tolist() == ["Quay", ""]
+    assert by_link["id"].tolist() == ["out", "back", "=lane"]
+    assert "'=lane" in (tmp_path / "out/edges.csv").read_text()
+    fluxes = pd.read_csv(tmp_path / "out/edges_by_link.csv")["mean_flux"]
+    assert fluxes.tolist() == pytest.approx(result.edges["mean_flux"][[0, 0, 1]].tolist())
+
+    _, lines = exported(sn.load(tmp_path / "out"), path)
+    assert lines["link_id"].tolist() == ["out|back", "=lane"]
+    assert [list(line.coords) for line in lines.geometry] == [
+        [(0, 0), (0.5, -1), (1, 0)],
+        [(1, 0), (2, 0)],
+    ]
+
+
+@pytest.mark.parametrize("positions", [{}, {"link": [2, 1, 0, 2]}])
+def test_a_row_for_each_direction_is_exported(streets, path, positions):
+    result = Exports()
+    result.network, result.nodes = streets, streets.nodes
+    rows = {"source": list("cbab"), "target": list("babc"), "delay": [1, 2, 3, 4], "kind": "road"}
+    result.edges = pd.DataFrame(rows | positions)
+    _, lines = exported(result, path)
+    assert lines["link_id"].tolist() == ["=lane", "back", "out", "=lane"]
+    assert [line.coords[1] for line in lines.geometry] == [(1, 0), (0.5, -1), (0.5, 1), (2, 0)]
+
+    expected = {("c", "b"): 1, ("b", "a"): 2, ("a", "b"): 3, ("b", "c"): 4}
+    for graph in (result.to_networkx(), result.to_networkx(nx.DiGraph(list(expected)))):
+        assert nx.get_edge_attributes(graph, "delay") == expected
+    assert result.to_networkx().edges["b", "a"]["link_id"] == "back"
+    with pytest.raises(sn.InputError, match="2 rows between"):
+        result.to_networkx(nx.Graph(list(expected)))

@@ -1,11 +1,10 @@
 """The paper's two model networks, built on arrays so that a million nodes take seconds."""
 
-from numbers import Integral
-
 import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Flags, Integers
+from shocknet._checks import whole_number
 from shocknet._memory import require_network_memory
 from shocknet.errors import InputError
 from shocknet.network.network import Network
@@ -21,8 +20,8 @@ MOST_NODES = MOST_EDGES = 100_000_000
 
 def watts_strogatz(nodes: int = PAPER_NODES, *, seed: int = 0) -> Network:
     """A ring with first and second neighbours, each edge rewired with probability 0.01."""
-    _check_whole("nodes", nodes, 5, MOST_NODES)
-    _check_whole("seed", seed, 0, 2**64)
+    whole_number("nodes", nodes, 5, MOST_NODES)
+    whole_number("seed", seed, 0, 2**64)
     require_network_memory(nodes, 2 * nodes)
     random = np.random.default_rng(seed)
     source = np.repeat(np.arange(nodes), 2)
@@ -44,11 +43,11 @@ def scale_free(nodes: int = PAPER_NODES, edges: int | None = None, *, seed: int 
 
     `edges` is 1811 for 1254 nodes, as on the paper's grid, and otherwise twice `nodes`.
     """
-    _check_whole("nodes", nodes, 5, MOST_NODES)
+    whole_number("nodes", nodes, 5, MOST_NODES)
     if edges is None:
         edges = PAPER_EDGES if nodes == PAPER_NODES else 2 * nodes
-    _check_whole("edges", edges, (nodes + 1) // 2, min(nodes * (nodes - 1) // 2, MOST_EDGES))
-    _check_whole("seed", seed, 0, 2**64)
+    whole_number("edges", edges, (nodes + 1) // 2, min(nodes * (nodes - 1) // 2, MOST_EDGES))
+    whole_number("seed", seed, 0, 2**64)
     require_network_memory(nodes, edges)
     random = np.random.default_rng(seed)
     for _ in range(100):
@@ -154,8 +153,3 @@ def _network(
         cell_length=1.0,
         origin=Origin(source=f"{name}:{recipe}", format=name),
     )
-
-
-def _check_whole(name: str, value: object, least: int, most: int) -> None:
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name} is {value!r}. Use a whole number from {least:,} to {most:,}.")

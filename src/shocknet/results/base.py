@@ -13,11 +13,12 @@ from shocknet._files import staged, user_path
 from shocknet._registry import STUDIES, public_object
 from shocknet.errors import InputError
 from shocknet.formats.tables.spreadsheet import write_table
+from shocknet.network.labels import repeated_by_link, with_link_labels
 from shocknet.network.network import Network
 from shocknet.results.archive import read_archive, write_archive
 from shocknet.results.provenance import FORMAT_VERSION, RunRecord, repeat_command, settings_of
 
-RECORD, ARCHIVE = "run.json", "result.npz"
+RECORD, ARCHIVE, BY_LINK = "run.json", "result.npz", "edges_by_link.csv"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +38,11 @@ class Result:
     old_values: ClassVar[Mapping[str, Any]] = {}
     """The settings that came after a release, each with the value that does what was done before.
     `load` adds them to a record that lacks them."""
+
+    def __post_init__(self) -> None:
+        # Here, so that no study can forget them: users join results to their own data by these.
+        if "edges" in self.csv_tables:
+            object.__setattr__(self, "edges", with_link_labels(self.network, vars(self)["edges"]))
 
     @property
     def notes(self) -> list[str]:
@@ -86,7 +92,9 @@ class Result:
 
     @classmethod
     def _file_names(cls) -> list[str]:
-        return [RECORD, ARCHIVE, *(f"{table}.csv" for table in cls.csv_tables), *cls.other_files]
+        tables = [f"{table}.csv" for table in cls.csv_tables]
+        tables += [BY_LINK] if "edges" in cls.csv_tables else []
+        return [RECORD, ARCHIVE, *tables, *cls.other_files]
 
     @classmethod
     def _complete(cls, run: Any) -> None:
@@ -113,6 +121,8 @@ class Result:
         for name in self.csv_tables:
             table = getattr(self, name)
             write_table(table.reset_index() if table.index.name else table, folder / f"{name}.csv")
+            if name == "edges" and (by_link := repeated_by_link(self.network, table)) is not None:
+                write_table(by_link, folder / BY_LINK)
         stored = [field.name for field in fields(self) if field.name != "run"]
         write_archive(folder / ARCHIVE, {name: getattr(self, name) for name in stored})
         self.write_other_files(folder)

@@ -14,7 +14,7 @@ from shocknet._version import __version__
 from shocknet._warn import warn
 from shocknet.network.network import Network
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class NetworkRecord(TypedDict):

@@ -8,7 +8,7 @@ import numpy as np
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.network.generators import PAPER_NODES
-from shocknet.network.network import Network
+from shocknet.network.network import Network, check_assignments
 from shocknet.solvers.burgers.parameters import Model
 
 FEWEST_CELLS, MOST_CELLS, CELLS_IF_UNKNOWN = 3, 200, 10
@@ -69,6 +69,7 @@ def build_mesh(network: Network, model: Model | None, most_cells: int = MOST_CEL
         )
     if not isinstance(model, Model | None):
         raise InputError(f"Expected a Model, not a {type(model).__name__}. Use shocknet.Model().")
+    check_assignments(network)
     model = resolve(network, model or Model())
     cells, clipping = _count_cells(network.length, model, most_cells)
     connected = network.degree > 0
@@ -82,7 +83,7 @@ def build_mesh(network: Network, model: Model | None, most_cells: int = MOST_CEL
         clipping=clipping,
         connected=connected,
         source_weight=_source_weight(network, connected),
-        outlet=_column(network, "outlet", 0).astype(bool),
+        outlet=_column(network, "outlet", 0) == 1,
         potential=_potential(network, model),
         capacity=_column(network, "capacity", np.nan) / model.amplitude,
     )
