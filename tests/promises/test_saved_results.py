@@ -6,6 +6,7 @@ pages and pictures were left out.
 
 import json
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -70,3 +71,23 @@ def test_run_json_repeats_the_run(name, tmp_path, monkeypatch):
     for repeat in repeats:
         repeat.run.update({key: value for key, value in record.items() if "seconds" in key})
         assert_same_result(repeat, first)
+
+
+@pytest.mark.parametrize(("name", "file"), [("swmm", "town.inp"), ("tntp", "town_net.tntp")])
+def test_an_old_result_of_a_sewer_or_road_file_has_links_and_resumes(name, file, tmp_path):
+    """Written by `assess FILE --method estimate --realizations 50`, which kept only the edges."""
+    folder = shutil.copytree(FIXTURES[0].parents[1] / "results-1" / name, tmp_path / name)
+    old, network = sn.load(folder), sn.read(folder / file)
+    links = old.network.links
+    assert links[list(old.network.edges)].equals(old.network.edges)
+    assert links["edge"].tolist() == list(range(network.edge_count))
+    assert len(network.links) > len(links)
+    assert old.network.fingerprint == network.shape_fingerprint
+
+    settings = {"method": "estimate", "realizations": 50, "workers": 1}
+    resumed = sn.assess(network, **settings, checkpoint=folder / "checkpoint")
+    pd.testing.assert_frame_equal(resumed.nodes, old.nodes)
+    resumed.save(tmp_path / "new")
+    loaded = sn.load(tmp_path / "new")
+    assert loaded.run["format_version"] == 2
+    pd.testing.assert_frame_equal(loaded.network.links, network.links)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet.formats.assembly.draft import Draft, choose_column
-from shocknet.formats.gis import courses
+from shocknet.formats.assembly.shapes import course_in, fitted
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
 from shocknet.formats.tables.entries import Texts
@@ -57,10 +57,10 @@ def add_courses(draft: Draft, nodes: pd.DataFrame | None, source: Texts, target:
         shapes = _matching(draft.edges, _SHAPES, [])
         if not shapes:
             return
-        found = [courses.course_in(shape) for shape in draft.edges.frame[shapes[0]].tolist()]
+        found = [course_in(shape) for shape in draft.edges.frame[shapes[0]].tolist()]
     if nodes is not None and "x" in nodes:
         ends = (nodes[["x", "y"]].reindex(ids).to_numpy(dtype=float) for ids in (source, target))
-        had, found = sum(course is not None for course in found), courses.fitted(found, *ends)
+        had, found = sum(course is not None for course in found), fitted(found, *ends)
         if astray := had - int(pd.notna(found).sum()):
             draft.notes.append(
                 f"The lines of {astray:,} links end far from their nodes, so maps show these "

@@ -15,8 +15,8 @@ from shocknet.errors import InputError
 from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft, choose_column
 from shocknet.formats.assembly.ends import from_ids
+from shocknet.formats.assembly.shapes import chained
 from shocknet.formats.files.file import File
-from shocknet.formats.gis.courses import chained
 from shocknet.formats.gis.features import Features, from_geojson
 from shocknet.formats.gis.layers import from_layer, layers_in
 from shocknet.formats.gis.meeting import check_ends_meet

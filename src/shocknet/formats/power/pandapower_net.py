@@ -17,11 +17,11 @@ from shocknet._arrays import Floats
 from shocknet.errors import InputError
 from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.assembly.shapes import course_in
 from shocknet.formats.files import limits
 from shocknet.formats.files.documents import parse_json
 from shocknet.formats.files.extras import require
 from shocknet.formats.files.file import File
-from shocknet.formats.gis.courses import course_in
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables.table import Table, listed
 
