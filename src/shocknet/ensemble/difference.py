@@ -43,7 +43,7 @@ class Difference:
         totals: A row for each quantity, summed over the whole network and averaged over the
             scenarios, with the columns before, after, change, change_low and change_high.
         places: A row for each node or road that both networks have, the most changed first. Each
-            quantity has the same five columns, as in flood_probability_change.
+            quantity has the same five columns, as in NAME_change.
         scenarios: How many were run on each side.
     """
 

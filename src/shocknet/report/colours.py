@@ -10,6 +10,7 @@ from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, to_h
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from shocknet._arrays import Floats
+from shocknet.errors import InputError
 from shocknet.report.wording import number
 
 INK, MUTED, EDGE, UNKNOWN = "#1c2430", "#5b6675", "#8d9bad", "#d5d9df"
@@ -24,6 +25,15 @@ def colour_map() -> Colormap:
     """From pale for little to dark for much, so that it also reads in grey."""
     shades = colormaps["magma_r"](np.linspace(0.04, 0.88, SHADES))
     return ListedColormap(shades, "shocknet").with_extremes(bad=UNKNOWN)
+
+
+def chosen_colour_map(cmap: str | Colormap | None) -> Colormap:
+    """What a figure function's `cmap` stands for: a colour map, its name, or None for ours."""
+    if cmap is None:
+        return colour_map()
+    if not isinstance(cmap, Colormap) and not (isinstance(cmap, str) and cmap in colormaps):
+        raise InputError(f"cmap is {cmap!r}. Use a Matplotlib colour map, such as 'viridis'.")
+    return colormaps.get_cmap(cmap).with_extremes(bad=UNKNOWN)
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,14 @@ import numpy as np
 
 from shocknet._arrays import Floats
 from shocknet.network.network import Network
-from shocknet.report.colours import EDGE, ColourScale, colour_map
+from shocknet.report.colours import EDGE, ColourScale, chosen_colour_map
 from shocknet.report.link_lines import LinkLines
 from shocknet.report.network_map import MOST_VECTOR_MARKS, add_colour_bar, new_axes
 from shocknet.report.positions import node_positions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 SIDE_STEP, SHORTEST_WITH_ARROW = 0.0025, 0.02
 """As shares of the map's size."""
@@ -25,6 +26,7 @@ def draw_links(
     scale: ColourScale,
     *,
     ax: "Axes | None" = None,
+    cmap: "str | Colormap | None" = None,
 ) -> "Axes":
     """Lines with a value above 0 are coloured, and have an arrow where there is room for one."""
     from matplotlib.cm import ScalarMappable
@@ -41,7 +43,8 @@ def draw_links(
     right = SIDE_STEP * thickness * size * lines.opposed[:, None] * (along[:, ::-1] * (1, -1))
 
     fractions, marked = np.nan_to_num(scale.fractions(values)), values > 0
-    colours = colour_map()(fractions)
+    shades = chosen_colour_map(cmap)
+    colours = shades(fractions)
     order = np.lexsort([fractions, marked])
     ax.add_collection(
         LineCollection(
@@ -58,7 +61,7 @@ def draw_links(
         angle = np.degrees(np.arctan2(*(end - start)[::-1])) - 90
         x, y = start + 0.6 * (end - start)
         ax.plot(x, y, color=colours[line], marker=(3, 0, angle), markersize=4 * thickness)
-    add_colour_bar(ax, ScalarMappable(scale.norm, colour_map()), scale)
+    add_colour_bar(ax, ScalarMappable(scale.norm, shades), scale)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.03)
     ax.set_axis_off()

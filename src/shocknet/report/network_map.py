@@ -7,7 +7,7 @@ import numpy as np
 
 from shocknet._arrays import Floats, Integers
 from shocknet.network.network import Network
-from shocknet.report.colours import EDGE, INK, MUTED, ColourScale, colour_map
+from shocknet.report.colours import EDGE, INK, MUTED, ColourScale, chosen_colour_map
 from shocknet.report.link_lines import LinkLines, edge_lines
 from shocknet.report.positions import node_positions
 from shocknet.report.wording import figure_text
@@ -15,6 +15,7 @@ from shocknet.report.wording import figure_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Colormap
 
 MOST_VECTOR_MARKS = 20_000
 """Beyond this, nodes and edges are pixels in an SVG or PDF too, so that it still opens."""
@@ -62,6 +63,7 @@ def draw_network(
     edge_weights: Floats | None = None,
     labelled: Sequence[int] | Integers = (),
     ax: "Axes | None" = None,
+    cmap: "str | Colormap | None" = None,
 ) -> "Axes":
     """Draw nodes coloured and sized by `values`, and edges as wide as their weights.
 
@@ -92,7 +94,7 @@ def draw_network(
             points[order, 1],
             c=np.clip(values[order], scale.low, scale.high),
             s=(2.6 * size + (2.5 + 3 * size) * fractions[order] ** 2) ** 2,
-            cmap=colour_map(),
+            cmap=chosen_colour_map(cmap),
             norm=scale.norm,
             edgecolors=MUTED,
             plotnonfinite=True,

@@ -13,6 +13,7 @@ from shocknet.network.network import Network
 from shocknet.report.colours import SHADES, ColourScale
 from shocknet.report.embed import embed_json
 from shocknet.report.film import FAILED, Film, is_skewed, named_nodes
+from shocknet.report.link_lines import LinkLines
 from shocknet.report.network_map import map_data
 from shocknet.report.page import environment
 from shocknet.report.positions import node_positions
@@ -38,6 +39,9 @@ def player(
     capacity: Floats | None = None,
     quantity: str = "Load",
     threshold: float | None = None,
+    scale: ColourScale | None = None,
+    landmarks: Sequence[tuple[float, str]] = (),
+    lines: LinkLines | None = None,
 ) -> Markup:
     """For a page that is rendered with `data`, and once a page.
 
@@ -45,10 +49,13 @@ def player(
     nodes, is shown for the chosen node, and its columns named in `stills` can colour the map.
     Loads below `threshold` are not drawn. A button anywhere on the page with data-node="ID",
     and data-time if it likes, shows that node.
+
+    For `link_frames`: `lines` are the courses of the same links, `scale` replaces the fitted one,
+    and `landmarks` are rising values with the names by which loads are then told, such as "rim".
     """
-    film = Film(frames, amplitude, time_unit, quantity, threshold).visible(MOST_MOVING)
+    film = Film(frames, amplitude, time_unit, quantity, threshold, scale).visible(MOST_MOVING)
     frames, marked = film.frames, np.asarray(marked, dtype=int)
-    nodes, drawn = _drawn_part(network, frames, marked)
+    nodes, drawn = _drawn_part(network, frames, marked, lines)
     chosen, loads = _packed_loads(film)
     details = pd.DataFrame() if details is None else details.iloc[nodes]
     failure_times = frames.failure_times[nodes] if len(frames.failure_times) else np.empty(0)
@@ -65,11 +72,13 @@ def player(
             for name in ("nodes", "upstream", "downstream")
         },
         "stretches": frames.stretches,
+        "links": frames.links if lines and _fits(network) else None,
+        "landmarks": landmarks,
         "loads": loads,
         "levels": {"edge": EDGE_LEVELS, "node": NODE_LEVELS},
         "highest": film.highest,
         "faintest": film.faintest,
-        "scale": film.scale.for_page(),
+        "scale": film.scale.for_page() | ({"ticks": landmarks} if landmarks else {}),
         "widths": film.widths(SHADES),
         "sizing": film.sizing(node_positions(network).points),
         # A failure shows from the first frame that is not before it.
@@ -88,6 +97,7 @@ def player(
         fragment.render(
             embedded=embed_json(data),
             clock="Time" if symbol == time_unit else f"Time ({time_unit})",
+            moving=scale.title if scale else "The wave",
             stills=stills,
             marked_as=marked_as if len(marked) else None,
             failures=bool(np.isfinite(failure_times).any()),
@@ -96,11 +106,17 @@ def player(
     )
 
 
-def _drawn_part(network: Network, frames: Frames, marked: Integers) -> tuple[Integers, Any]:
+def _fits(network: Network) -> bool:
+    return max(network.node_count, network.edge_count) <= MOST_MOVING + MOST_STILL
+
+
+def _drawn_part(
+    network: Network, frames: Frames, marked: Integers, lines: LinkLines | None
+) -> tuple[Integers, Any]:
     """The nodes that the page has, in order, and their map."""
+    if _fits(network):
+        return np.arange(network.node_count), map_data(network, links=lines)
     drawn = map_data(network)
-    if max(network.node_count, network.edge_count) <= MOST_MOVING + MOST_STILL:
-        return np.arange(network.node_count), drawn
     count = min(MOST_STILL // 2, network.edge_count)
     backdrop = np.random.default_rng(0).choice(network.edge_count, count, replace=False)
     source = np.append(frames.upstream, network.source[backdrop])
@@ -118,6 +134,7 @@ def _drawn_part(network: Network, frames: Frames, marked: Integers) -> tuple[Int
         "y": drawn["y"][nodes],
         "source": np.searchsorted(nodes, source),
         "target": np.searchsorted(nodes, target),
+        "courses": None,
         "note": f"{drawn['note']} {note}".strip(),
     }
 

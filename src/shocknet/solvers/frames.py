@@ -99,7 +99,7 @@ def link_frames(
     rows, stretches = np.arange(len(source)), np.ones(len(source), dtype=int)
     frames = Frames(
         times, np.arange(nodes.shape[1]), nodes, source, target, stretches, links, np.empty(0), rows
-    ).busiest(MOST_KEPT, np.finfo(np.float16).tiny)
+    ).busiest(MOST_KEPT, float(np.finfo(np.float16).tiny))
     if covered is None:
         return frames
     # The last stretch shows as soon as any of it is covered, so that a short queue is seen.

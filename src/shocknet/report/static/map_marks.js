@@ -108,8 +108,15 @@
     }
 
     #course(edge) {
-      const { data } = this.map, ends = [data.source[edge], data.target[edge]], line = this.#bent.get(ends.join(" "));
-      return line === undefined ? ends.map((node) => [data.x[node], data.y[node]]) : shocknet.courseOf(data, data.courses, line);
+      return this.courseBetween(this.map.data.source[edge], this.map.data.target[edge]);
+    }
+
+    // The points of the edge that joins two nodes, from the first, in the units of the data.
+    courseBetween(from, to) {
+      const { data } = this.map, ahead = this.#bent.get(`${from} ${to}`), line = ahead ?? this.#bent.get(`${to} ${from}`);
+      if (line === undefined) return [from, to].map((node) => [data.x[node], data.y[node]]);
+      const points = shocknet.courseOf(data, data.courses, line);
+      return ahead === undefined ? points.reverse() : points;
     }
 
     // Of too many in view, the top nodes and an even sample of the rest, which keeps the outline.

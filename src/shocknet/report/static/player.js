@@ -138,14 +138,23 @@
     }
 
     #describe(node) {
-      const { scale, details, failureFrames, faintest } = this.data, load = this.film.history(node)?.[this.frame];
+      const { scale, details, failureFrames } = this.data, load = this.film.history(node)?.[this.frame];
       const failed = failureFrames[node] >= 0 && failureFrames[node] <= this.frame;
-      const now = failed ? "failed" : load >= faintest ? number(+load.toPrecision(2)) : `below ${number(+faintest.toPrecision(2))}`;
+      const now = failed ? "failed" : this.#loadText(load);
       const known = details.map(([name, values]) => [name, values[node]]).filter(([, value]) => value !== null && !Number.isNaN(value));
       return [
         ...(load === undefined && !failed ? [] : [[`${scale.title} now`, now]]),
         ...known.map(([name, value]) => [name, typeof value === "string" ? value : number(value)]),
       ];
+    }
+
+    #loadText(load) {
+      const { faintest, landmarks } = this.data;
+      if (!landmarks.length) return load >= faintest ? number(+load.toPrecision(2)) : `below ${number(+faintest.toPrecision(2))}`;
+      const next = landmarks.findIndex(([value]) => value > load + 0.005);
+      if (next <= 0) return landmarks.at(next)[1];
+      const [[from, lower], [to, upper]] = landmarks.slice(next - 1), share = Math.round((100 * (load - from)) / (to - from));
+      return share > 0 ? `${share}% of the way from ${lower} to ${upper}` : lower;
     }
 
     #showNode() {

@@ -15,6 +15,24 @@
     return widths.map((width) => size * width);
   }
 
+  const courseBetween = (map, from, to) => map.marks.courseBetween(from, to).map((point) => map.toScreen(...point));
+
+  // Adds the part of a course that lies between two shares of its length.
+  function trace(path, course, from, to) {
+    const lengths = course.slice(1).map(([x, y], i) => Math.hypot(x - course[i][0], y - course[i][1]));
+    const total = lengths.reduce((sum, length) => sum + length, 0);
+    let done = 0, started = false;
+    lengths.forEach((length, i) => {
+      const [first, last] = [from, to].map((share) => (share * total - done) / length);
+      done += length;
+      if (!length || first >= 1 || last <= 0) return;
+      const at = (share) => course[i].map((start, axis) => start + share * (course[i + 1][axis] - start));
+      if (!started) path.moveTo(...at(Math.max(first, 0)));
+      started = true;
+      path.lineTo(...at(Math.min(last, 1)));
+    });
+  }
+
   // One path for each shade, the highest on top, draws far faster than one for each stretch.
   function edges(context, map, data, film, frame, hasFailed) {
     const paths = data.scale.shades.map(() => new Path2D()), widths = widthsOn(map, data);
@@ -23,17 +41,16 @@
       const from = data.upstream[edge], to = data.downstream[edge], first = stretch;
       stretch += parts;
       if (hasFailed(from) || hasFailed(to)) return;
-      let ends = null;
+      let course = null;
       for (let part = 0; part < parts; ) {
         const shade = film.stretchShade(first + part, frame), start = part;
         while (++part < parts && film.stretchShade(first + part, frame) === shade);
         if (shade < 0) continue;
-        const [x0, y0, x1, y1] = (ends ??= [...map.screenOf(from), ...map.screenOf(to)]);
-        paths[shade].moveTo(x0 + ((x1 - x0) * start) / parts, y0 + ((y1 - y0) * start) / parts);
-        paths[shade].lineTo(x0 + ((x1 - x0) * part) / parts, y0 + ((y1 - y0) * part) / parts);
+        course ??= data.links ? map.linkPath(data.links[edge], widths.at(-1)) : courseBetween(map, from, to);
+        trace(paths[shade], course, start / parts, part / parts);
       }
     });
-    context.lineCap = "round";
+    context.lineCap = context.lineJoin = "round";
     paths.forEach((path, shade) => stroke(context, path, data.scale.shades[shade], widths[shade]));
   }
 
@@ -58,8 +75,7 @@
     data.map.source.forEach((from, edge) => {
       const to = data.map.target[edge];
       if (!hasFailed(from) && !hasFailed(to)) return;
-      lines.moveTo(...map.screenOf(from));
-      lines.lineTo(...map.screenOf(to));
+      trace(lines, courseBetween(map, from, to), 0, 1);
     });
     data.failureFrames.forEach((_, node) => {
       if (!hasFailed(node)) return;
@@ -129,7 +145,7 @@
       context.setLineDash([4, 3]);
       stroke(context, new Path2D(`M0 ${yOf(capacity)}H${width}`), CAPACITY, 1);
       Object.assign(context, { textAlign: "right", fillStyle: CAPACITY });
-      context.fillText(`capacity ${shocknet.number(capacity)}`, width, 10);
+      context.fillText(data.landmarks.find(([value]) => value === capacity)?.[1] ?? `capacity ${shocknet.number(capacity)}`, width, 10);
     },
   };
 }
