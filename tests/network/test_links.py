@@ -252,3 +252,9 @@ def test_an_assignment_into_the_nodes_counts_and_is_checked():
     network.nodes["capacity"] = -1
     with pytest.raises(sn.InputError, match="capacity of node '0' is negative"):
         sn.assess(network, realizations=2)
+
+
+def test_reading_a_network_as_one_way_makes_every_edge_so():
+    network = sn.read(sn.Network.from_edges(["a", "b"], ["b", "a"], 1, True), one_way=True)
+    assert network.one_way.tolist() == [True]
+    assert_in_step(network)

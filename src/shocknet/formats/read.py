@@ -138,7 +138,7 @@ def _read_object(given: Any, options: ReadOptions) -> tuple[Draft, str]:
         )
         return edge_table.from_table(table, options), "dataframe"
     if isinstance(given, Network):
-        return live.from_network(given), "network"
+        return live.from_network(given, options.one_way), "network"
     if _is(given, "networkx", "Graph"):
         return live.from_networkx(given), "networkx"
     if _is(given, "pandapower", "pandapowerNet"):

@@ -1,6 +1,5 @@
 """The data that a model keeps on a network, in tables that can be saved and hashed exactly."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,9 +8,6 @@ import pandas as pd
 
 from shocknet.errors import InputError
 from shocknet.network.ids import id_array
-
-LABELS = ("id", "name", "course", "line")
-"""Columns of links that help people to find one, and on which no result depends."""
 
 
 def plain_column(values: Any, what: str) -> pd.Series:
@@ -74,22 +70,3 @@ def rows_or_blanks(table: pd.DataFrame, rows: Any) -> pd.DataFrame:
             nullable = column.convert_dtypes() if column.dtype.kind in "biu" else column
             columns[name] = pd.Series(nullable.array.take(rows, allow_fill=True))
     return pd.DataFrame(columns, index=pd.RangeIndex(len(blank)))
-
-
-def number_bytes(values: Any) -> bytes:
-    # NaN has many bit patterns, and 0 has two.
-    return (np.nan_to_num(np.asarray(values, dtype="<f8"), nan=-np.inf) + 0.0).tobytes()
-
-
-def table_bytes(table: pd.DataFrame) -> bytes:
-    """What a hash takes from a table: its values by column name, but not their places in a file."""
-    parts = [b"%d rows" % len(table)]
-    for name in sorted(table.columns.drop("line", errors="ignore")):
-        column = table[name]
-        parts.append(json.dumps(name).encode())
-        if column.dtype.kind in "biuf":
-            parts.append(number_bytes(column.to_numpy(dtype=float, na_value=np.nan)))
-        else:
-            entries = column.astype(object).to_numpy(na_value=None).tolist()
-            parts.append(json.dumps(entries, default=str).encode())
-    return b"".join(parts)

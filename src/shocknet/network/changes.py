@@ -1,4 +1,4 @@
-"""Changed copies of a network. Each edits the table of links, and derives the edges again."""
+"""Changed copies of a network. After a change of its links, the edges are derived again."""
 
 import difflib
 from collections.abc import Callable, Mapping
@@ -29,6 +29,22 @@ def with_links(network: Network, values: dict[str, Any]) -> Network:
         _require_column(name, links.drop(columns=list(_FIXED)), "links")
         links[name] = _altered(links[name], given, _link_finder(network), "link")
     return _rebuilt(network, links, network.nodes, network.node_data)
+
+
+def with_nodes(network: Network, values: dict[str, Any]) -> Network:
+    table = network.nodes.copy()
+    for column, given in values.items():
+        if isinstance(given, dict | pd.Series):
+            by_position = {network.position(node): value for node, value in given.items()}
+            given = [by_position.get(position) for position in range(network.node_count)]
+        elif np.ndim(given) and len(given) != network.node_count:
+            raise InputError(
+                f"{column} has {len(given)} values for {network.node_count} nodes. "
+                "Give one value, one per node, or a mapping by node id."
+            )
+        table[column] = given
+    checked = columns.with_every_node(columns.node_table(table), network.ids)
+    return replace(network, nodes=checked, origin=network.origin.changed())
 
 
 def with_node_data(network: Network, values: dict[str, Any]) -> Network:
@@ -107,8 +123,8 @@ def _rebuilt(
     network: Network, links: pd.DataFrame, nodes: pd.DataFrame, node_data: pd.DataFrame
 ) -> Network:
     described = ["source", "target", "length", "one_way"]
-    dead = [node for end in described[:2] for node in set(links[end][links["in_service"].eq(True)])]
-    if dead := sorted(set(dead) - set(nodes.index)):
+    live = links[links["in_service"]]
+    if dead := sorted({*live["source"], *live["target"]} - set(nodes.index)):
         raise InputError(
             f"A link cannot be put in service, because {network.name} lacks its node {dead[0]!r}. "
             "Read the file with --in-service-column none, or add a new link with that node."

@@ -69,7 +69,11 @@ def clean_edges(
 def _pair_opposite_arcs(
     pair: Integers, length: Floats, forward: Flags, backward: Flags
 ) -> Integers:
-    """Give each edge its own group, but the n-th shortest a→b that of the n-th shortest b→a."""
+    """Groups for merging, in which parallel edges stay apart and only opposite arcs join.
+
+    Of several arcs each way, the shortest a→b joins the shortest b→a, the second the second, and
+    so on.
+    """
     kind = np.unique(pair, return_inverse=True)[1] * 3 + forward + 2 * backward
     order = np.lexsort((length, kind))
     rank = np.empty_like(order)

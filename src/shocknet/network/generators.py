@@ -118,7 +118,10 @@ def _remove_degree_correlations(
 
 
 def _swappable(ends: Integers, one: Integers, other: Integers, nodes: int) -> Flags:
-    """Which swaps of (a, b), (c, d) for (a, d), (c, b) can all be made with no new fault."""
+    """Which pairs of edges (a, b), (c, d) can become (a, d), (c, b), all at the same time.
+
+    No swap may make a self-loop or a repeated edge, or use an edge that another swap uses.
+    """
     (a, b), (c, d) = ends[:, one], ends[:, other]
     made = np.column_stack([_keys(a, d, nodes), _keys(c, b, nodes)])
     present = np.sort(_keys(ends[0], ends[1], nodes))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -201,12 +199,9 @@ class Network:
     @property
     def shape_fingerprint(self) -> str:
         """A SHA-256 hash of all that the paper's model reads: nodes, their columns and edges."""
-        digest = hashlib.sha256(json.dumps(self.ids.tolist()).encode())
-        parts = {key: getattr(self, key) for key in ("source", "target", "length", "one_way")}
-        parts |= {key: self.nodes[key] for key in columns.MODEL_COLUMNS if key in self.nodes}
-        for key, values in parts.items():
-            digest.update(key.encode() + attributes.number_bytes(values))
-        return digest.hexdigest()
+        from shocknet.network.fingerprints import hash_shape
+
+        return hash_shape(self)
 
     @property
     def fingerprint(self) -> str:
@@ -214,16 +209,9 @@ class Network:
 
         It is `shape_fingerprint` unless there are link attributes, `node_data` or `tables`.
         """
-        node_data = self.node_data.drop(columns="line", errors="ignore")
-        if not (self.tables or len(node_data.columns) or (self._links and self._links.attributes)):
-            return self.shape_fingerprint
-        links = current_links(self).stored.drop(columns=list(attributes.LABELS), errors="ignore")
-        digest = hashlib.sha256(self.shape_fingerprint.encode())
-        digest.update(attributes.table_bytes(links) + attributes.table_bytes(node_data))
-        for name, table in sorted(self.tables.items()):
-            digest.update(json.dumps([name, table.index.tolist()], default=str).encode())
-            digest.update(attributes.table_bytes(table))
-        return digest.hexdigest()
+        from shocknet.network.fingerprints import hash_all
+
+        return hash_all(self)
 
     def position(self, node: object) -> int:
         """Where a node stands in `nodes`."""
@@ -240,19 +228,9 @@ class Network:
 
     def with_nodes(self, **values: Any) -> Network:
         """A copy with node columns set, each to one value, one per node, or a mapping by id."""
-        table = self.nodes.copy()
-        for column, given in values.items():
-            if isinstance(given, dict | pd.Series):
-                by_position = {self.position(node): value for node, value in given.items()}
-                given = [by_position.get(position) for position in range(self.node_count)]
-            elif np.ndim(given) and len(given) != self.node_count:
-                raise InputError(
-                    f"{column} has {len(given)} values for {self.node_count} nodes. "
-                    "Give one value, one per node, or a mapping by node id."
-                )
-            table[column] = given
-        checked = columns.with_every_node(columns.node_table(table), self.ids)
-        return replace(self, nodes=checked, origin=self.origin.changed())
+        from shocknet.network.changes import with_nodes
+
+        return with_nodes(self, values)
 
     def with_node_data(self, **values: Any) -> Network:
         """A copy with columns of `node_data` set, as `with_links` sets those of `links`."""

@@ -54,7 +54,10 @@ class Draft:
 
 @contextmanager
 def unless_misnamed(role: str, options: ReadOptions) -> Iterator[None]:
-    """A cell that cannot be read may show that its column has some other meaning."""
+    """Add to an error how to ignore the column, unless the user chose it.
+
+    A column that was picked by its name, and cannot be read, may well mean something else.
+    """
     try:
         yield
     except InputError as error:

@@ -34,7 +34,7 @@ def from_ids(table: Table, options: ReadOptions) -> Draft | None:
 
 
 def _name_a_flow(source: str, target: str) -> bool:
-    """As us_node and ds_node do, but user_a and user_b do not."""
+    """Whether the two columns say upstream and downstream, as us_node and ds_node do."""
     return any(
         re.search(f"^{upper}|{upper}$", source) and re.search(f"^{lower}|{lower}$", target)
         for upper, lower in _FLOW_ENDS

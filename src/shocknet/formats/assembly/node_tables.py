@@ -22,7 +22,10 @@ from shocknet.formats.tables.table import Table, listed
 
 
 def node_tables(draft: Draft, user_nodes: Table | None, options: ReadOptions) -> list[NodeColumns]:
-    """A flag that names a node column means the user's table, unless only the file has it."""
+    """The node columns of the network's file, then those of the user's table, where there are any.
+
+    A flag such as --x-column applies to the user's table, unless only the file has that column.
+    """
     asked = {role: column for role in ("id", *NODE_ROLES) if (column := options.column(role))}
     asked = {role: column for role, column in asked.items() if column != "none"}
     if draft.nodes is None and user_nodes is None and asked:

@@ -1,5 +1,6 @@
 """NetworkX graphs and shocknet's own networks, so that the options of `read` apply to them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,10 @@ def from_networkx(given: Any) -> Draft:
     return draft
 
 
-def from_network(network: Network) -> Draft:
+def from_network(network: Network, one_way: bool | None = None) -> Draft:
+    if one_way:
+        # Opposite links would otherwise be joined into a two-way edge again.
+        network = replace(network, one_way=np.ones(network.edge_count, dtype=bool))
     links = network.links
     described = ["source", "target", "length", "one_way"]
     data = links.drop(columns=[*described, "edge", "in_service"])
