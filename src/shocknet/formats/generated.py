@@ -7,11 +7,13 @@ from pathlib import Path
 from shocknet.errors import InputError
 from shocknet.network.generators import scale_free, watts_strogatz
 from shocknet.network.network import Network
+from shocknet.network.sewer_generator import sewer
 from shocknet.network.street_generator import streets
 
 GENERATORS: dict[str, Callable[..., Network]] = {
     "scale-free": scale_free,
     "watts-strogatz": watts_strogatz,
+    "sewer": sewer,
     "streets": streets,
 }
 

@@ -101,6 +101,9 @@ class File:
     @cached_property
     def text(self) -> str:
         """The decoded text, with every kind of line end as "\\n"."""
+        return self._text(lone_return="\n")
+
+    def _text(self, lone_return: str) -> str:
         text = self._decode().lstrip("\ufeff").rstrip("\x1a")
         if "\x00" in text:
             raise self.error(
@@ -111,7 +114,7 @@ class File:
         if not text or text.isspace():
             raise InputError(f"{self.label} is empty. Check that it was saved completely.")
         if "\r" in text:
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", lone_return)
         if text.startswith("```") and text.rstrip().endswith("\n```"):
             text = text[text.index("\n") : text.rindex("```")]
         # macOS stores an accent apart from its letter, and such an id would match no typed one.
@@ -123,9 +126,15 @@ class File:
     def check_declared_nodes(self, count: int) -> None:
         limits.check_count(self.label, count, limits.FREE_NODES + len(self.data), "declared nodes")
 
-    def lines(self, comment: str) -> Iterator[tuple[int, str]]:
-        """The trimmed lines with their numbers, except empty ones and comments."""
-        for line, text in enumerate(map(str.strip, self.text.split("\n")), 1):
+    def lines(self, comment: str, *, as_in_c: bool = False) -> Iterator[tuple[int, str]]:
+        """The trimmed lines with their numbers, except empty ones and comments.
+
+        To a program in C, a carriage return within a line is a space. `as_in_c` reads it so,
+        unless the file ends its lines that way.
+        """
+        stray = as_in_c and b"\r" in self.data and self.data.count(b"\n") > 1
+        whole = self._text(lone_return=" ") if stray else self.text
+        for line, text in enumerate(map(str.strip, whole.split("\n")), 1):
             if text and not text.startswith(comment):
                 yield line, text
 

@@ -119,7 +119,7 @@ def read_swmm(file: File, options: ReadOptions) -> Draft:
 
 
 def _sections(file: File) -> Sections:
-    return split_sections(file.lines(";"))
+    return split_sections(file.lines(";", as_in_c=True))
 
 
 def _check_link(file: File, line: int, row: list[str], has_length: bool) -> None:

@@ -13,6 +13,8 @@ LINK_DEFAULTS: dict[str, Any] = {
     "shape": "",
     **dict.fromkeys(("height_m", "width_m", "length_m", "manning_n"), nan),
     **dict.fromkeys(("source_offset_m", "target_offset_m"), 0.0),
+    # Elevations, as tables have them. Where one is given, it replaces the offset.
+    **dict.fromkeys(("source_invert_m", "target_invert_m"), nan),
     "barrels": 1.0,
     "flap_gate": False,
     **dict.fromkeys(("entry_loss", "exit_loss", "average_loss"), 0.0),
@@ -33,7 +35,7 @@ LINK_DEFAULTS: dict[str, Any] = {
 
 NODE_DEFAULTS: dict[str, Any] = {
     "kind": "junction",
-    **dict.fromkeys(("invert_m", "rim_m"), nan),
+    **dict.fromkeys(("invert_m", "rim_m", "depth_m"), nan),
     **dict.fromkeys(("impervious_area_m2", "base_inflow_m3s", "initial_depth_m"), 0.0),
     **dict.fromkeys(("surcharge_depth_m", "ponded_area_m2"), 0.0),
     "boundary": "",
@@ -62,4 +64,6 @@ def has_sewer_data(network: Network) -> bool:
     >>> has_sewer_data(sn.read("sewer:nodes=50")), has_sewer_data(sn.read("scale-free"))
     (True, False)
     """
-    return "invert_m" in network.node_data and "shape" in network.links
+    if not {"invert_m", "rim_m", "depth_m"} & set(network.node_data):
+        return False
+    return bool({"shape", "height_m"} & set(network.links))

@@ -18,7 +18,7 @@ from shocknet.solvers.water.hydraulics import (
 )
 from shocknet.studies.flood import sewer_checks, sewer_notes, sewer_structures
 from shocknet.studies.flood.sewer_conduits import Channels, channels_of
-from shocknet.studies.flood.sewer_tables import SewerTables
+from shocknet.studies.flood.sewer_tables import SewerTables, setting
 
 _LEAST_FALL_M = 0.0003
 """SWMM gives a level conduit a fall of a thousandth of a foot."""
@@ -38,7 +38,7 @@ class PreparedSewer:
     impervious_area_m2: Floats
     invert_m: Floats
     rim_m: Floats
-    crown_m: Floats  # of its highest link, as SWMM has it; the invert if it has none
+    crown_m: Floats  # of its highest link, as SWMM has it; the rim if it has only pumps
 
     link_rows: Positions
     link_ids: NDArray[np.object_]  # the file's, or else "SOURCE to TARGET"
@@ -58,8 +58,10 @@ def checked_tables(network: Network) -> tuple[SewerTables, list[str]]:
     """The network's sewer with all that was assumed filled in, and notes that say what."""
     sewer_checks.check_present(network)
     sewer = SewerTables.of(network)
+    notes = sewer_notes.assume_roughness(sewer) + sewer_notes.assume_lone_levels(sewer)
     sewer_checks.check_values(network, sewer)
-    return sewer, sewer_notes.assume_outfalls(network, sewer) + sewer_notes.assume_areas(sewer)
+    notes += sewer_notes.assume_outfalls(network, sewer) + sewer_notes.assume_areas(sewer)
+    return sewer, notes
 
 
 def prepare_sewer(network: Network) -> PreparedSewer:
@@ -99,7 +101,7 @@ def prepare_sewer(network: Network) -> PreparedSewer:
         impervious_area_m2=nodes["impervious_area_m2"].to_numpy(),
         invert_m=invert,
         rim_m=invert + depth,
-        crown_m=invert + crown,
+        crown_m=invert + np.where(crown > 0, crown, depth),
         link_rows=links.index.to_numpy(dtype=np.intp),
         link_ids=sewer_notes.link_ids(links).to_numpy(),
         link_kind=links["kind"].to_numpy(),
@@ -143,7 +145,6 @@ def _hydraulics(
     nodes, links = sewer.nodes, sewer.links
     rows = np.flatnonzero(channels.section >= 0)
     conduits = links.iloc[rows]
-    settings = sewer.tables.get("settings", {"least_area_m2": [SHAFT_AREA_M2]})
     crest = offsets[:, 0]
     return Hydraulics(
         Nodes(
@@ -175,7 +176,7 @@ def _hydraulics(
         sewer_structures.orifices(sewer, crest),
         sewer_structures.outlets(sewer, crest),
         sewer_structures.pumps(sewer),
-        shaft_m2=float(next(iter(settings["least_area_m2"]))),
+        shaft_m2=setting(sewer.tables, "least_area_m2") or SHAFT_AREA_M2,
     )
 
 

@@ -11,10 +11,10 @@ from shocknet.formats.water.sewer_data import LINK_DEFAULTS, NODE_DEFAULTS
 from shocknet.network.network import Network
 from shocknet.solvers.water.sections import arc_height
 from shocknet.solvers.water.sections_standard import STANDARD_SIZES
-from shocknet.studies.flood.sewer_tables import SewerTables
+from shocknet.studies.flood.sewer_tables import SewerTables, setting
 
 _SIGNED = ("invert_m", "rim_m", "stage_m", "source_offset_m", "target_offset_m")
-_SIGNED_TOO = ("initial_flow_m3s", "area_coefficient")
+_SIGNED_TOO = ("source_invert_m", "target_invert_m", "initial_flow_m3s", "area_coefficient")
 _MAY_BE_ZERO = ("radius_m", "left_slope", "right_slope", "open_sides", "size_code", "side_slope")
 _WEIR_SHAPES = {"v-notch": "triangular", "trapezoidal": "trapezoidal"}
 _SIZES = {name for sizes in layout.SHAPES.values() for name in sizes} | {"shape", "barrels"}
@@ -28,22 +28,26 @@ def check_present(network: Network) -> None:
     for row in network.tables.get("sewer_problems", pd.DataFrame()).to_dict("records"):
         # A column that could not be read may have been supplied since.
         if not any(row.get("column") in table for table in (links, nodes)):
-            place = _place(network, row.get("line"), bool(row.get("in_nodes")))
-            problems.append(f"{place}: {row['problem']}")
+            place = "" if row.get("placed") else f"{_place(network, row.get('line'), False)}: "
+            problems.append(place + row["problem"])
     if len(problems) > _MOST_SHOWN:
         problems[_MOST_SHOWN:] = [f"There are {len(problems) - _MOST_SHOWN:,} more problems."]
     if problems:
         remedy = " Correct the line." if "swmm_lines" in network.tables and not problems[1:] else ""
         raise InputError("\n".join(problems) + remedy)
+    if "swmm_lines" in network.tables:
+        return
     needs = {
-        "the conduits' cross-sections (such as diameter_mm)": "height_m" in links
-        or "shape" in links,
-        "the conduits' lengths in a known unit (such as length_m)": "length_m" in links,
-        "the conduits' roughness (manning_n)": "manning_n" in links or "shape" in links,
-        "the levels of the manholes' inverts and rims (invert_m, rim_m)": "invert_m" in nodes,
+        "the conduits' cross-sections, such as diameter_mm": {"height_m", "shape"} & set(links),
+        "the conduits' lengths in a known unit, such as length_m": (
+            "length_m" in links or setting(network.tables, "length_unit_m")
+        ),
+        "the invert levels of the manholes or of the conduits' ends, such as invert_m": (
+            "invert_m" in nodes or "source_invert_m" in links
+        ),
+        "the manholes' rim levels or depths, such as rim_m": {"rim_m", "depth_m"} & set(nodes),
     }
-    lacking = [what for what, there in needs.items() if not there]
-    if lacking and not (needs.keys() - lacking and "kind" in links and "invert_m" in nodes):
+    if lacking := [what for what, there in needs.items() if not there]:
         mains = " EPANET describes mains under pressure." * (network.origin.format == "epanet")
         raise InputError(
             f"{label} is not a sewer that flood can run.{mains} It lacks:\n"

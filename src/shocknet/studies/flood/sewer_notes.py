@@ -2,6 +2,8 @@
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from shocknet.errors import InputError
 from shocknet.formats.tables.table import listed
@@ -10,13 +12,40 @@ from shocknet.studies.flood.sewer_tables import SewerTables
 
 PAVED_STRIP_M = 20.0
 """A street with the roofs along it: the width that drains to a conduit if no areas are given."""
+USUAL_MANNING_N = 0.013
+"""The design value for concrete and clay pipes."""
+
+
+def assume_roughness(sewer: SewerTables) -> list[str]:
+    links = sewer.links
+    own = ~links["shape"].isin(["irregular", "street", "dummy"])
+    blank = (links["kind"] == "conduit") & own & links["manning_n"].isna()
+    if not blank.any():
+        return []
+    links.loc[blank, "manning_n"] = USUAL_MANNING_N
+    return [
+        f"Conduits without a roughness were given Manning's n = {USUAL_MANNING_N}: "
+        f"{listed(link_ids(links)[blank], 3)}. To set it, fill in a column manning_n."
+    ]
+
+
+def assume_lone_levels(sewer: SewerTables) -> list[str]:
+    """A node that no link reaches needs no level, but any water that it gets can only flood."""
+    nodes, links = sewer.nodes, sewer.links
+    lone = ~nodes.index.isin(links["source"]) & ~nodes.index.isin(links["target"])
+    unknown = lone & nodes["invert_m"].isna()
+    nodes.loc[unknown, "invert_m"] = nodes["rim_m"][unknown].fillna(0.0)
+    wet = lone & (nodes["impervious_area_m2"] > 0) & (nodes["kind"] != "outfall")
+    if not wet.any():
+        return []
+    return [f"No link drains these nodes, so their rain floods: {listed(nodes.index[wet], 3)}."]
 
 
 def assume_outfalls(network: Network, sewer: SewerTables) -> list[str]:
     """A table that marks no outfalls has them where links arrive and none leaves."""
     nodes = sewer.nodes
     if (nodes["kind"] == "outfall").any():
-        return []
+        return _without_outfall(sewer)
     ends = nodes.index.isin(sewer.links["target"]) & ~nodes.index.isin(sewer.links["source"])
     ends &= nodes["kind"] == "junction"
     if not ends.any() or "swmm_lines" in network.tables:
@@ -29,6 +58,19 @@ def assume_outfalls(network: Network, sewer: SewerTables) -> list[str]:
     return [
         "No node is marked as an outfall, so those that no link leaves were taken as outfalls: "
         f"{listed(nodes.index[ends], 5)}. To choose them, give the manholes a column 'kind'."
+    ]
+
+
+def _without_outfall(sewer: SewerTables) -> list[str]:
+    nodes, ends = sewer.nodes, (sewer.positions("source"), sewer.positions("target"))
+    joins = coo_array((np.ones(len(sewer.links)), ends), shape=(len(nodes),) * 2)
+    part = connected_components(joins, directed=False)[1]
+    closed = ~np.isin(part, part[nodes["kind"] == "outfall"]) & (np.bincount(part)[part] > 1)
+    if not closed.any():
+        return []
+    return [
+        "These nodes are not joined to any outfall, so their water can leave only by flooding: "
+        f"{listed(nodes.index[closed], 3)}."
     ]
 
 

@@ -43,6 +43,9 @@ class SewerTables:
     def of(cls, network: Network) -> "SewerTables":
         links = network.links
         links = links[links["edge"].notna()]
+        if unit := setting(network.tables, "length_unit_m"):
+            measured = links["length"] * unit
+            links = links.assign(length_m=links.get("length_m", measured).fillna(measured))
         return cls.completed(network.node_data, links, network.tables)
 
     @classmethod
@@ -50,6 +53,7 @@ class SewerTables:
         cls, nodes: pd.DataFrame, links: pd.DataFrame, tables: dict[str, pd.DataFrame]
     ) -> "SewerTables":
         nodes, links = _completed(nodes, NODE_DEFAULTS), _completed(links, LINK_DEFAULTS)
+        _settle_levels(nodes, links)
         nodes.loc[nodes["kind"] == "manhole", "kind"] = "junction"
         _default(nodes, "boundary", "outfall", np.where(nodes["stage_m"].isna(), "free", "fixed"))
         _default(nodes, "shape", "storage", np.where(nodes["curve"] == "", "functional", "tabular"))
@@ -78,6 +82,23 @@ class SewerTables:
             return {}
         groups = rows.groupby(rows["name"].astype(str).str.upper(), sort=False)
         return {str(name): group for name, group in groups}
+
+
+def setting(tables: dict[str, pd.DataFrame], name: str) -> float:
+    """A value of the table `settings`, or 0 if it has none."""
+    settings = tables.get("settings", ())
+    return float(tables["settings"][name].iloc[0]) if name in settings else 0.0
+
+
+def _settle_levels(nodes: pd.DataFrame, links: pd.DataFrame) -> None:
+    """A node without an invert is as deep as its lowest conduit."""
+    ends = np.concatenate([links["source"], links["target"]])
+    inverts = pd.Series(np.concatenate([links["source_invert_m"], links["target_invert_m"]]), ends)
+    nodes["invert_m"] = nodes["invert_m"].fillna(inverts.dropna().groupby(level=0).min())
+    nodes["rim_m"] = nodes["rim_m"].fillna(nodes["invert_m"] + nodes["depth_m"])
+    for end in ("source", "target"):
+        above = links[f"{end}_invert_m"] - nodes["invert_m"].reindex(links[end]).to_numpy()
+        links[f"{end}_offset_m"] = above.round(10).fillna(links[f"{end}_offset_m"])
 
 
 def _completed(given: pd.DataFrame, defaults: dict[str, Any]) -> pd.DataFrame:

@@ -34,7 +34,8 @@ _LONGEST_NAME = 80
 def swmm_text(network: Network, storm: Storm, until_s: float) -> str:
     """The text of an .inp file that follows a storm until `until_s` seconds after its time 0.
 
-    If there is a base flow, the file starts six hours earlier, and reports from time 0.
+    A sewer with a base flow and no initial depths starts six hours earlier, to settle. The
+    report starts at time 0.
 
     >>> import shocknet as sn
     >>> storm = Storm(np.array([3]), np.array([0.0]), np.array([1800.0]), np.array([0.2]))
@@ -42,7 +43,8 @@ def swmm_text(network: Network, storm: Storm, until_s: float) -> str:
     True
     """
     model = SwmmFile(network)
-    return model.text(storm, until_s, settling_s=SETTLING_S * model.needs_settling)
+    settles = model.needs_settling and not model.initial_depth_m
+    return model.text(storm, until_s, settling_s=SETTLING_S * settles)
 
 
 class SwmmFile:
@@ -69,9 +71,11 @@ class SwmmFile:
         self._stages = {name: stage for name, stage in stages.items() if stage and name in moving}
         open_to_a_stage = (outfalls["boundary"] != "free") & (outfalls["boundary"] != "normal")
         self.needs_settling = bool(
-            nodes[["base_inflow_m3s", "initial_depth_m"]].to_numpy().any()
-            or (open_to_a_stage & ~outfalls["flap_gate"]).any()
+            nodes["base_inflow_m3s"].any() or (open_to_a_stage & ~outfalls["flap_gate"]).any()
         )
+        depths = nodes["initial_depth_m"]
+        self.initial_depth_m = {str(name): depth for name, depth in depths[depths > 0].items()}
+        self.tanks = set(nodes.index[nodes["kind"] == "storage"])
         flows = nodes["base_inflow_m3s"] / self.conventions.factor("flow_m3s")
         self._lines = [
             ("TITLE", f"Sewer {' '.join(network.name.split())[:200]}, with one storm of shocknet"),

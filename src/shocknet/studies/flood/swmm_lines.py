@@ -9,7 +9,7 @@ import pandas as pd
 from shocknet.formats.water import swmm_layout as layout
 from shocknet.formats.water.sewer_data import END_COLUMNS
 from shocknet.formats.water.swmm_layout import Conventions, Layout
-from shocknet.studies.flood.sewer_tables import SewerTables
+from shocknet.studies.flood.sewer_tables import SewerTables, setting
 
 Line = tuple[str, str]
 """A section, and the text of a line in it."""
@@ -41,7 +41,7 @@ def element_lines(sewer: SewerTables, conventions: Conventions) -> Elements:
         street = {"sides": 2.0} | _records(rows.dropna(axis="columns"))[-1]
         words = _words(street, layout.STREET, conventions)
         found["street", name] = [("STREETS", f"{street['name']} {words}")]
-    for area in sewer.tables.get("settings", {"least_area_m2": []})["least_area_m2"]:
+    if area := setting(sewer.tables, "least_area_m2"):
         text = f"MIN_SURFAREA {number(area / conventions.factor('area_m2'))}"
         found["option", "MIN_SURFAREA"] = [("OPTIONS", text)]
     return found

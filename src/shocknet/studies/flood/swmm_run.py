@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from shocknet.errors import InputError, ShocknetError
+from shocknet.formats.water.swmm_layout import FOOT_M
 from shocknet.network.network import Network
 from shocknet.solvers.water.hydraulics import Flags, Floats
 from shocknet.solvers.water.storms import FLOOD_M3, SURCHARGE_S, Storm
@@ -25,6 +26,7 @@ from shocknet.studies.flood.swmm_file import SETTLING_S, SwmmFile
 
 _STATE = "settled.hsf"
 _CHECK_EVERY_S = 0.2
+_AT_CROWN_M = 1e-4
 Check = Callable[[], None] | None
 
 
@@ -34,7 +36,7 @@ class SwmmOutcome:
 
     surcharged: Flags
     flooded: Flags
-    above_crown_s: Floats  # SWMM counts none for a tank that is open
+    above_crown_s: Floats  # 0 for a tank, and for a node with only pumps
     flood_m3: Floats
     peak_depth_m: Floats
     peak_inflow_m3s: Floats
@@ -67,11 +69,27 @@ class Swmm:
         require_swmm()
         sewer = prepare_sewer(network)
         self._kind, self._crown_m = sewer.node_kind, sewer.crown_m - sewer.invert_m
+        # SWMM does not time a tank's surcharge, and takes a node with only pumps as always full.
+        links = sewer.model.links
+        piped = np.r_[links.source, links.target][np.tile(sewer.link_height_m > 0, 2)]
+        self._timed = np.isin(np.arange(len(self._kind)), piped) & (self._kind != "storage")
         self._file = SwmmFile(network)
         self._state = b""
         if self._file.needs_settling:
             text = self._file.text(None, 0, settling_s=SETTLING_S, files=f"SAVE HOTSTART {_STATE}")
-            self._state = _run(text, b"", check)[1]
+            answer, state = _run(text, b"", check)
+            self._state = self._with_initial_depths(state, list(answer["nodes"]))
+
+    def _with_initial_depths(self, state: bytes, names: list[str]) -> bytes:
+        """A storm starts from the settled depth or the initial one, whichever is greater."""
+        # After its header, a hot start file has single floats: for each node its depth in feet,
+        # its inflow, and for a tank one more. Then come three for each link.
+        widths = [2 + (name in self._file.tanks) for name in names]
+        start = len(state) - 4 * (sum(widths) + 3 * sum(map(bool, self._file.link_names)))
+        values = np.frombuffer(state, np.float32, offset=start).copy()
+        for name, at in zip(names, np.cumsum(widths) - widths, strict=True):
+            values[at] = max(values[at], self._file.initial_depth_m.get(name, 0.0) / FOOT_M)
+        return state[:start] + values.tobytes()
 
     def run(
         self, storm: Storm, until_s: float, step_s: float | None = None, check: Check = None
@@ -88,9 +106,9 @@ class Swmm:
         flow = [answer["links"][name][0] if name else np.nan for name in file.link_names]
         count, inner = len(self._kind), self._kind != "outfall"
         above_s, flood_m3 = hours[:count] * 3600, volume[:count] * factor("volume_m3")
-        above_s[self._crown_m == 0] = 0.0
+        above_s[~self._timed] = 0.0
         depth = depth[:count] * factor("depth_m")
-        above = np.where(self._kind == "storage", depth > self._crown_m, above_s > SURCHARGE_S)
+        above = np.where(self._timed, above_s > SURCHARGE_S, depth > self._crown_m - _AT_CROWN_M)
         flooded = inner & (flood_m3 > FLOOD_M3)
         return SwmmOutcome(
             surcharged=flooded | (inner & above & (self._crown_m > 0)),
@@ -98,7 +116,7 @@ class Swmm:
             above_crown_s=above_s,
             flood_m3=flood_m3,
             peak_depth_m=depth,
-            peak_inflow_m3s=np.bincount(file.node_of, inflow) * factor("flow_m3s"),
+            peak_inflow_m3s=np.bincount(file.node_of, inflow * factor("flow_m3s")).astype(float),
             peak_flow_m3s=np.abs(flow) * factor("flow_m3s"),
             cpu_s=answer["cpu_s"],
             continuity_error=answer["continuity_percent"] / 100,
