@@ -8,6 +8,9 @@
 from shocknet.studies.assess.function import assess as assess
 from shocknet.studies.assess.result import Assessment as Assessment
 
+from shocknet.studies.traffic.function import traffic as traffic
+from shocknet.studies.traffic.result import Traffic as Traffic
+
 from shocknet.studies.surge.function import surge as surge
 from shocknet.studies.surge.result import Surge as Surge
 

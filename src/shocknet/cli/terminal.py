@@ -32,6 +32,11 @@ def printable(text: str) -> str:
     return _CONTROL_CHARACTERS.sub("\ufffd", text)
 
 
+def say(*lines: str) -> None:
+    for line in lines:
+        out.print(printable(line), soft_wrap=True)
+
+
 def tell(label: str, message: object, style: str = "dim") -> None:
     err.print(Text.assemble((f"{label}: ", style), printable(str(message))), soft_wrap=True)
 

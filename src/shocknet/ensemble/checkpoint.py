@@ -23,7 +23,7 @@ SECONDS_BETWEEN_SAVES = 2.0
 MOST_TIME_SAVING = 0.02
 """The share of the run's time, which spaces out the saves of a large network."""
 QUICK_SAVE_SECONDS = 0.5
-_CONTENTS, _GROUPS = "contents", ("sums", "maxima", "rows")
+_CONTENTS, _GROUPS = "contents", ("sums", "maxima", "rows", "counts")
 
 
 class Tallies(NamedTuple):
@@ -151,7 +151,7 @@ class Checkpoint:
                 )
 
             def tally(part: str) -> Tally:
-                names = {"rows": [], **contents[part]}
+                names = {"rows": [], "counts": [], **contents[part]}
                 groups = (
                     {name: archive[f"{part}.{group}.{name}"] for name in names[group]}
                     for group in _GROUPS

@@ -16,6 +16,9 @@ class Tally:
     maxima: dict[str, NDArray[Any]] = field(default_factory=dict)
     rows: dict[str, NDArray[Any]] = field(default_factory=dict)
     """The columns of tables, in the order of the realizations."""
+    counts: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """Two rows: whole numbers that have occurred, ascending, and how often each has. For pairs of
+    places, of which too few occur to keep a sum for each."""
 
     def add(self, **values: ArrayLike) -> None:
         for name, value in values.items():
@@ -30,17 +33,26 @@ class Tally:
             earlier = [self.rows[name]] if name in self.rows else []
             self.rows[name] = np.concatenate([*earlier, np.asarray(column)])
 
+    def count(self, name: str, values: ArrayLike, times: ArrayLike = 1) -> None:
+        new = np.array(np.broadcast_arrays(values, times), dtype=np.int64)
+        both = np.hstack([self.counts.get(name, new[:, :0]), new])
+        distinct, places = np.unique(both[0], return_inverse=True)
+        self.counts[name] = np.array([distinct, np.bincount(places, both[1])], dtype=np.int64)
+
     def merge(self, later: "Tally") -> None:
         self.realizations += later.realizations
         self.add(**later.sums)
         self.raise_to(**later.maxima)
         self.append(**later.rows)
+        for name, (values, times) in later.counts.items():
+            self.count(name, values, times)
 
     def mean(self, name: str) -> NDArray[Any]:
         return self.sums[name] / self.realizations
 
     def joined(self, later: "Tally") -> "Tally":
         """`merge` into a new tally, so that an interruption cannot leave this one half merged."""
-        total = Tally(self.realizations, dict(self.sums), dict(self.maxima), dict(self.rows))
+        groups = (self.sums, self.maxima, self.rows, self.counts)
+        total = Tally(self.realizations, *map(dict, groups))
         total.merge(later)
         return total

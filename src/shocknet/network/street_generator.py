@@ -7,15 +7,15 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from shocknet._arrays import Flags, Floats, Integers
+from shocknet._arrays import Floats, Integers
 from shocknet._checks import whole_number
 from shocknet._memory import require_network_memory
 from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 
 BLOCK_M = 220.0
-MOST_NODES, MOST_ZONES = 250_000, 150
-FULLEST_ROAD = 0.95
+MOST_NODES, MOST_ZONES = 250_000, 300
+FULLEST_ROAD = 0.9
 """Trips are scaled until the fullest road is this full, with all on their fastest route."""
 
 
@@ -47,7 +47,7 @@ def streets(nodes: int = 400, *, seed: int = 0) -> Network:
     """A town of `nodes` junctions on a bent grid, with a morning's trips towards its centre.
 
     Every sixth street is an avenue, and every third a main road. Only these cross the river.
-    The zones are junctions of side streets.
+    The zones are some of the junctions along them.
     """
     whole_number("nodes", nodes, 9, MOST_NODES)
     whole_number("seed", seed, 0, 2**64)
@@ -78,8 +78,9 @@ def streets(nodes: int = 400, *, seed: int = 0) -> Network:
     length = np.hypot(*(points[target] - points[source]).T).round(1)
     capacity = (roads["lanes"] * roads["lane_capacity_vph"]).to_numpy(dtype=float)
     speed = roads["speed_kmh"].to_numpy(dtype=float)
-    quiet = (row_class[row] == _RESIDENTIAL) & (column_class[column] == _RESIDENTIAL)
-    zones = _choose_zones(quiet, random)
+    on_main_road = (row_class[row] != _RESIDENTIAL) | (column_class[column] != _RESIDENTIAL)
+    zone_count = min(max(nodes // 3, 4), MOST_ZONES)
+    zones = np.sort(random.choice(np.flatnonzero(on_main_road), zone_count, replace=False))
     trips = _gravity(points[zones], points, random)
     load = _fastest_route_volumes(source, target, length / speed, zones, trips) / capacity
     trips *= FULLEST_ROAD / load.max()
@@ -141,11 +142,6 @@ def _line_names(words: list[str], classes: Integers, random: np.random.Generator
         name = f"{words[word]} {_CLASSES[classes[line]].suffix}"
         names.append(f"{name} {repeat + 1}" if repeat else name)
     return np.array(names, dtype=object)
-
-
-def _choose_zones(quiet: Flags, random: np.random.Generator) -> Integers:
-    count = min(max(len(quiet) // 4, 4), MOST_ZONES, int(quiet.sum()))
-    return np.sort(random.choice(np.flatnonzero(quiet), max(count, 2), replace=False))
 
 
 def _gravity(zones: Floats, town: Floats, random: np.random.Generator) -> Floats:

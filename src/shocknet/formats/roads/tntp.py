@@ -24,7 +24,7 @@ _COLUMNS = (
     *("init_node", "term_node", "capacity", "length", "free_flow_time"),
     *("b", "power", "speed", "toll", "link_type"),
 )
-_STREET = "street"
+_IS_ROAD = "is_road"
 """A column of the reader's own, false for the connectors of zones."""
 _NO_LIMIT_VPH = 99_999
 _NETWORK_WORD = re.compile(r"(?<![a-z])net(work)?(?![a-z])|(?<=[a-z])net(work)?$")
@@ -192,8 +192,8 @@ def _add_zones(
     # Berlin's files also have such links between two junctions.
     unlimited = timeless & (draft.link_data.get("capacity", np.nan) >= _NO_LIMIT_VPH)
     draft.link_data["connector"] = connector | unlimited
-    draft.edges.frame[_STREET] = ~connector
-    if names.key(options.in_service_column) == _STREET:
+    draft.edges.frame[_IS_ROAD] = ~connector
+    if names.key(options.in_service_column) == names.key(_IS_ROAD):
         if draft.nodes is not None:
             lone = np.setdiff1d(numbers[is_zone], ends[~connector])
             draft.nodes = draft.nodes.rows(~np.isin(listed, lone))
@@ -202,5 +202,5 @@ def _add_zones(
         draft.notes.append(
             f"{'Node 1 is a zone' if last == 1 else f'Nodes 1 to {last} are zones'}, which no "
             "route passes through. Only traffic knows that: the other studies take a zone for a "
-            f"junction. To leave out zones and connectors there, use --in-service-column {_STREET}."
+            f"junction. To leave out zones and connectors, use --in-service-column {_IS_ROAD}."
         )

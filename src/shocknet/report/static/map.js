@@ -3,9 +3,10 @@
 "use strict";
 {
   const { element, mapLayers } = shocknet;
-  const MUTED = "#5b6675", SELECTED = "#0072b2";
+  const MUTED = "#5b6675", SELECTED = "#0072b2", APART = "#56b4e9";
   const MARGIN = 26, REACH = 16, REACH_AMONG_LINKS = 7, LONGEST_LABEL = 28;
   const shortened = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
+  shocknet.shortened = shortened;
 
   shocknet.NetworkMap = class {
     // The lines of a node's tooltip, as pairs of a name and a value.
@@ -76,8 +77,11 @@
     }
 
     // Colours the links, the highest on top. Those with 0 or NaN stay plain, as all do with null.
-    colourLinks(values, scale) {
-      this.links.colour(values, scale);
+    // The `links` that `apart` flags get a colour outside the scale, which its `title` explains.
+    colourLinks(values, scale, apart = null) {
+      this.links.colour(values, scale, apart?.links, APART);
+      this.apartLegend.replaceChildren(...(apart ? mapLayers.swatchLegend(apart.title, APART) : []));
+      this.apartLegend.hidden = !apart;
       this.linkLegend.replaceChildren(...(values ? mapLayers.colourLegend(scale) : []));
       this.linkLegend.hidden = !values;
       this.#linksPainted = null;
@@ -202,10 +206,11 @@
           button("+", "Zoom in", () => this.zoom(2)),
           button("−", "Zoom out", () => this.zoom(0.5)),
           button("All", "Show the whole network", () => this.focus())));
-      [this.colourLegend, this.linkLegend, this.widthLegend] = [element("div"), element("div", { hidden: true }), element("div")];
+      [this.colourLegend, this.widthLegend] = [element("div"), element("div")];
+      [this.linkLegend, this.apartLegend] = [element("div", { hidden: true }), element("div", { hidden: true })];
       container.classList.add("map");
       container.replaceChildren(this.view,
-        element("div", { className: "map-legend" }, this.colourLegend, this.linkLegend, this.widthLegend),
+        element("div", { className: "map-legend" }, this.colourLegend, this.linkLegend, this.apartLegend, this.widthLegend),
         element("p", { className: "map-note muted" }, this.data.note));
 
       let pressed = null;

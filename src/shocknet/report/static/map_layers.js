@@ -76,6 +76,10 @@
       return [element("b", {}, scale.title), element("div", { className: "ramp", style }, ...ticks)];
     },
 
+    swatchLegend(title, colour) {
+      return [element("b", {}, title), element("div", { className: "ramp", style: `width: 40px; background: ${colour}` })];
+    },
+
     widthLegend(title, samples) {
       const sample = ([width, label]) => element("span", {}, element("i", { style: `height: ${width}px` }), label);
       return [element("b", {}, title), element("div", { className: "widths" }, ...samples.map(sample))];

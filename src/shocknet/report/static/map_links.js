@@ -58,9 +58,12 @@
     }
 
     // Links with no value, or with 0, stay plain.
-    colour(values, scale) {
+    colour(values, scale, apart, apartColour) {
       this.colours = this.courses.map((_, link) => (values?.[link] ? colourOf(values[link], scale) : null));
       this.fractions = Float32Array.from(this.colours, (colour, link) => (colour ? fractionOf(values[link], scale) : -1));
+      apart?.forEach((flagged, link) => {
+        if (flagged) [this.colours[link], this.fractions[link]] = [apartColour, 0.3];
+      });
       this.order = Int32Array.from(this.courses.keys()).sort((a, b) => this.fractions[a] - this.fractions[b]);
     }
 

@@ -31,6 +31,8 @@ class Demand:
     """Row for row with `model`: origin, destination and trips_vph."""
     zones: pd.Series
     """The solver's node for each id that trips and scenarios may name."""
+    between_nodes: bool
+    """The trips name nodes, although the network has zones."""
     label: str
     notes: list[str]
 
@@ -66,7 +68,8 @@ def prepare_trips(
     if repeated := int(table.duplicated(["origin", "destination"]).sum()):
         notes.append(f"Rows of trips that repeat a pair of zones ({repeated:,}) were added up.")
     model = Trips(origin[kept], destination[kept], vph[kept] / HOUR)
-    return Demand(model, table, zones, given.table.label, [*given.table.notes, *notes])
+    notes = [*given.table.notes, *notes]
+    return Demand(model, table, zones, given.between_nodes, given.table.label, notes)
 
 
 def zone_nodes(
