@@ -53,13 +53,14 @@ def advance(plan: Plan, lanes: Lanes, rounds: int) -> None:
         moving = running
         while True:
             iterations = select(moving, iterations + 1.0, iterations)
+            damped = iterations > UNDAMPED_ITERATIONS
             enter_nodes(plan, lanes, moving, per_step)
             enter_conduits(plan, lanes)
-            enter_regulators(plan, lanes)
+            enter_regulators(plan, lanes, damped)
             enter_pumps(plan, lanes)
             eliminate(plan.elimination, lanes.trials, lanes.entries)
-            near = propose_depths(plan, lanes, iterations > UNDAMPED_ITERATIONS)
-            stop_at_switches(plan, lanes)
+            near = propose_depths(plan, lanes, damped)
+            stop_at_switches(plan, lanes, damped)
             moving = running & ~near & (iterations < ITERATIONS)
             if 2 * _count(moving) < _count(running):
                 break

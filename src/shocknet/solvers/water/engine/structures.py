@@ -3,15 +3,17 @@
 from typing import Any
 
 from shocknet._compiled import inlined_in_place
-from shocknet.solvers.vectors import full, maximum, minimum, select
+from shocknet.solvers.vectors import any_lane, full, maximum, minimum, select, zeros
 from shocknet.solvers.water.engine.links import deliver, enter
 from shocknet.solvers.water.engine.lookup import look_up
 from shocknet.solvers.water.engine.records import Lanes, Plan, Vector, clip, get, put, put_where
 from shocknet.solvers.water.ratings import RAMP_M
 
+_PAST_M = 1e-4
+
 
 @inlined_in_place
-def enter_regulators(plan: Plan, lanes: Lanes) -> None:
+def enter_regulators(plan: Plan, lanes: Lanes, damped: Vector) -> None:
     blocks, last, trials = plan.blocks, plan.last_block, lanes.trials
     for index in range(len(plan.regulators)):
         link, place = plan.regulators[index], len(plan.pipes) + index
@@ -25,8 +27,8 @@ def enter_regulators(plan: Plan, lanes: Lanes) -> None:
             get(lanes.nodes[link.target].depth) - link.target_crest,
         )
         covered = before > link.full
-        # As for conduits, a turning flow takes the chord.
-        turning = (source - target) * get(lanes.links[place].flow) <= 0.0
+        # As for conduits, a turning flow takes the chord. So does one that is slow to converge.
+        turning = damped | ((source - target) * get(lanes.links[place].flow) <= 0.0)
 
         rated = head - link.by_fall * tail
         free, by_rated = look_up(blocks, last, link.rating, rated)
@@ -83,14 +85,26 @@ def enter_pumps(plan: Plan, lanes: Lanes) -> None:
 
 
 @inlined_in_place
-def stop_at_switches(plan: Plan, lanes: Lanes) -> None:
-    """Keep Newton's method from leaping over the narrow ramp on which a pump starts or stops."""
+def _stopped(depth: Vector, proposed: Vector, corner: Any) -> Vector:
+    """The proposed depth, or the one just past a corner that lies on the way."""
+    lowest = select(depth >= corner, corner - _PAST_M + zeros(depth), proposed)
+    highest = select(depth < corner, corner + _PAST_M + zeros(depth), proposed)
+    return clip(proposed, lowest, highest)
+
+
+@inlined_in_place
+def stop_at_switches(plan: Plan, lanes: Lanes, damped: Vector) -> None:
+    """Keep Newton's method from leaping to and fro over the ramps of a pump's law."""
     for index in range(len(plan.pumps)):
         pump, place = plan.pumps[index], len(plan.pipes) + len(plan.regulators) + index
         well, foot = lanes.trials[pump.source], _threshold(pump, lanes.links[place])
-        depth, proposed = get(well.depth), get(well.next_depth)
-        leaps = (minimum(depth, proposed) < foot) & (maximum(depth, proposed) > foot + RAMP_M)
-        put(well.next_depth, select(leaps, foot + 0.5 * RAMP_M, proposed))
+        depth = get(well.depth)
+        proposed = stopped = _stopped(depth, get(well.next_depth), foot + 0.5 * RAMP_M)
+        if not pump.by_lift and any_lane(damped):
+            for block in range(pump.rating, plan.last_block[pump.rating] + 1):
+                for corner in plan.blocks[block].x:
+                    stopped = _stopped(depth, stopped, corner)
+        put(well.next_depth, select(damped, stopped, proposed))
 
 
 @inlined_in_place
