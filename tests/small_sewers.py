@@ -102,10 +102,10 @@ class Builder:
         )
 
 
-def town():
+def town(base=0.005):
     """Some of everything: a loop, level and adverse pipes, each structure, a pond and a tide."""
     b = Builder()
-    head, side = b.node(12.0, base=0.005), b.node(11.8, rim=1.5, pond=200)
+    head, side = b.node(12.0, base=base), b.node(11.8, rim=1.5, pond=200)
     bend, dip = b.node(11.0, rim=2.0), b.node(10.6, surcharge=0.5)
     chamber, ditch = b.node(10.6), b.node(10.4, rim=1.0)
     tank = b.tank(8.5, curve((0, 20), (1, 60), (3, 80)), rim=4.0)

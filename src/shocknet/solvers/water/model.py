@@ -50,15 +50,16 @@ def model_of(sewer: Hydraulics) -> Model:
     ponds = nodes.ponded_m2 > 0
     top = nodes.rim_m + np.where(ponds, 0.0, nodes.surcharge_m)  # SWMM's ponds have no covers
     tank = np.isin(np.arange(len(top)), [tank.node for tank in sewer.tanks])
+    crown = _crowns(sewer, pipes)
     return Model(
         pipes=pipes,
         regulators=regulators,
         lifters=lifters_of(sewer),
         link_count=len(sewer.links.source),
-        storage=storage_of(sewer, pipes, top),
+        storage=storage_of(sewer, pipes, np.where(tank, top, crown), top),
         top=top,
         ponds=ponds,
-        crown=_crowns(sewer, pipes),
+        crown=crown,
         tank=tank,
         stages={each.node: _stage(each, nodes.invert_m[each.node]) for each in sewer.outfalls},
         initial_depth=np.minimum(nodes.initial_m, top),

@@ -34,6 +34,7 @@ class Pipes:
     drop: Floats
     length: Floats
     height: Floats
+    open_width: Floats  # between the banks; 0 for a closed conduit
     area: Floats
     conveyance: Floats  # A R^(2/3) / n
     losses: Floats  # in velocity heads
@@ -74,8 +75,16 @@ def pipes_of(sewer: Hydraulics) -> Pipes:
         brink[outfall.node] = 1e3 if outfall.kind == "normal" else 1.0
     brinks = np.maximum(brink[ends], offsets > 1e-6)
 
-    fulls = [(each.height_m, each.area_m2[-1], each.radius_m[-1]) for each in sewer.sections]
-    height, area, radius = np.reshape(fulls, (-1, 3))[conduits.section].T
+    fulls = [
+        (
+            each.height_m,
+            0.0 if each.closed else each.width_m[-1],
+            each.area_m2[-1],
+            each.radius_m[-1],
+        )
+        for each in sewer.sections
+    ]
+    height, width, area, radius = np.reshape(fulls, (-1, 4))[conduits.section].T
     shape, shapes = _shapes(sewer.sections)
     limit = conduits.max_flow_m3s * conduits.barrels
     return Pipes(
@@ -88,6 +97,7 @@ def pipes_of(sewer: Hydraulics) -> Pipes:
         drop=np.abs(fall),
         length=conduits.length_m,
         height=height,
+        open_width=width * conduits.barrels,
         area=area * conduits.barrels,
         conveyance=area * conduits.barrels * radius ** (2 / 3) / conduits.roughness,
         losses=conduits.entry_loss + conduits.exit_loss + conduits.average_loss,
@@ -128,7 +138,7 @@ def _shape(area: Floats, radius: Floats, width: Floats) -> Shape:
     conveyance = np.maximum(area * radius ** (2 / 3), 1e-9 * depth)
     best = conveyance.argmax()
     conveyance[:best] = np.maximum.accumulate(conveyance[:best])
-    line = simplified(depth, conveyance, 0.01, 2e-4)
+    line = simplified(depth, conveyance, 0.015, 1e-3)
 
     # A closed section narrows to nothing at its crown, where the critical flow has no bound.
     critical = area * np.sqrt(area / np.maximum(width, 0.05 * np.maximum.accumulate(width) + 1e-9))

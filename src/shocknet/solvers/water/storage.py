@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from shocknet.solvers.water.hydraulics import Floats, Hydraulics, Tank
+from shocknet.solvers.water.hydraulics import Floats, Hydraulics, Positions, Tank
 from shocknet.solvers.water.lines import Line, Lines, ranges, simplified
 from shocknet.solvers.water.pipes import Pipes
 
+RISER_M2 = 0.3
+"""A manhole's area above its highest crown. SWMM gives it none, but a step needs a little."""
+_LEAST_GROWTH = 2e-4  # of a node's volume with each metre, so that float32 tells millimetres apart
 SPILL_AREA_M2 = 1e4
 """Water that is lost spreads over at least this until the step ends, so the head barely rises."""
 
@@ -25,15 +28,16 @@ def tank_volume(tank: Tank, top: float) -> Line:
     return simplified(depth, volume, 0.005, 1e-5 * volume[-1] + 1e-9, fill=False)
 
 
-def storage_of(sewer: Hydraulics, pipes: Pipes, top: Floats) -> Lines:
+def storage_of(sewer: Hydraulics, pipes: Pipes, crown: Floats, top: Floats) -> Lines:
     """A node holds its tank and half of each conduit, and is never narrower than a shaft.
 
-    Above `top` is its pond. Below its floor the first piece runs on, for Newton's method.
+    Above `crown` there is only a riser, and above `top` its pond.
+    Below its floor the first piece runs on, for Newton's method.
     """
     count = len(top)
     everywhere, none = np.arange(count), np.zeros(count)
     # Each is (nodes, depths, how much the surface widens there).
-    changes = [(everywhere, none, none), (everywhere, top, none)]
+    changes = [(everywhere, none, none), (everywhere, crown, none), (everywhere, top, none)]
 
     areas = [shape.coarse_area for shape in pipes.shapes]
     widenings = Lines.of([Line(a.x, np.diff(a.slope, prepend=0.0), a.slope) for a in areas])
@@ -45,6 +49,9 @@ def storage_of(sewer: Hydraulics, pipes: Pipes, top: Floats) -> Lines:
         changes.append(
             (end[pipe], offset[pipe] + widenings.x[piece] * pipes.height[pipe], widening)
         )
+        # Over an open channel's banks, the water stands as wide as they are.
+        bank, surface = offset + pipes.height, pipes.open_width * pipes.length / 2
+        changes += [(end, bank, surface), (end, np.maximum(bank, crown[end]), -surface)]
     for tank in sewer.tanks:
         own = tank_volume(tank, top[tank.node])
         changes.append((np.full(len(own.x), tank.node), own.x, np.diff(own.slope, prepend=0.0)))
@@ -59,9 +66,16 @@ def storage_of(sewer: Hydraulics, pipes: Pipes, top: Floats) -> Lines:
     node, depth, area = node[last], depth[last], np.maximum(area[last], sewer.shaft_m2)
 
     first = np.searchsorted(node, np.arange(count + 1))
+    area[depth >= crown[node] - 1e-5] = RISER_M2
+    area = np.maximum(area, _LEAST_GROWTH * _volumes(first, node, depth, area))
     pond = sewer.nodes.ponded_m2
     spill = np.maximum(SPILL_AREA_M2, 100 * area[np.maximum(first[1:] - 2, first[:-1])])
     area[first[1:] - 1] = np.where(pond > 0, np.maximum(pond, sewer.shaft_m2), spill)
+    return Lines(first, depth, _volumes(first, node, depth, area), area)
+
+
+def _volumes(first: Positions, node: Positions, depth: Floats, area: Floats) -> Floats:
+    """What each node holds below each of its depths."""
     layers = np.where(np.diff(node) > 0, 0.0, area[:-1] * np.diff(depth))
     volume = np.append(0.0, np.cumsum(layers))
-    return Lines(first, depth, volume - volume[first[node]], area)
+    return volume - volume[first[node]]

@@ -55,7 +55,7 @@ class Outcomes:
     shortened_steps: NDArray[np.int64]  # times that a step was taken again, shorter
     unconverged_steps: NDArray[np.int64]  # accepted unconverged, at the shortest step
     end_s: Floats
-    passed: Flags  # False if the run ended while water was still rising or above a crown
+    passed: Flags  # False if the run ended while water was still rising or flooding
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,7 +45,7 @@ def begin_conduits(plan: Plan, lanes: Lanes, per_step: Vector) -> None:
         at_inlet, _ = look_up(blocks, last, pipe.conveyance_line, minimum(inlet, pipe.best_depth))
         per_area = 1.0 / area
         speed = conveyance * per_area
-        speeding = slow * width * (inlet - outlet) * per_area
+        speeding = width * (inlet - outlet) * per_area
         length = maximum(1.0 + speed * speed * (pipe.losses + pipe.convection * speeding), 0.5)
         fall = pipe.drop + maximum(high, 0.0) - maximum(low, 0.0)
         pooled = clip(fall * pipe.per_drop, LEAST_SLOPE_SHARE, 1.0)

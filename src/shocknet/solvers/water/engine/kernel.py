@@ -30,10 +30,12 @@ SHORTEST_STEP_S = 0.25
 LONGEST_STEP_S = 240.0
 """After the rain, steps double up to this while no node passes its peak by `SLOW_RISE_M`."""
 SLOW_RISE_M = 2e-3
-STILL_M_S = 0.01 / 3600
-"""A node that passes its peak more slowly than a centimetre an hour is not rising."""
+STILL_M_S = 0.02 / 3600
+"""A node that passes its peak more slowly than 2 cm an hour is not rising."""
 CALM_S = 600.0
-"""A storm has passed when, for this long after the rain, no node has been rising or high."""
+"""A storm has passed when, for this long after the rain, no node has been rising or flooding."""
+DRAINING_S = 7200.0
+"""It is followed this long instead while a manhole is above its crown, to time the surcharge."""
 
 
 @compiled_in_place
@@ -70,13 +72,13 @@ def advance(plan: Plan, lanes: Lanes, rounds: int) -> None:
         done = ended & ~again
         end_conduits(plan, lanes, done, step)
         end_structures(plan, lanes, done)
-        rise, high = end_nodes(plan, lanes, done, step)
+        rise, high, spilling = end_nodes(plan, lanes, done, step)
 
         put(clock.iterations, select(ended, 0.0, iterations))
         put_where(again, clock.step, 0.5 * step)
         put_where(again, clock.shortened, get(clock.shortened) + 1.0)
         put_where(done & ~near, clock.unconverged, get(clock.unconverged) + 1.0)
-        finished = _tick(clock, done, step, iterations, rise, high)
+        finished = _tick(clock, done, step, iterations, rise, high, spilling)
         if any_lane(finished):
             put(clock.running, select(finished, 0.0, get(clock.running)))
             break
@@ -93,13 +95,19 @@ def _count(mask: Vector) -> int:
 
 @inlined_in_place
 def _tick(
-    clock: Any, done: Vector, step: Vector, iterations: Vector, rise: Vector, high: Vector
+    clock: Any,
+    done: Vector,
+    step: Vector,
+    iterations: Vector,
+    rise: Vector,
+    high: Vector,
+    spilling: Vector,
 ) -> Vector:
     """Move on the clocks of lanes that have done a step. Returns which have finished."""
     time, until, usual = get(clock.time), get(clock.until), get(clock.usual_step)
     dry = time >= get(clock.rain_end)
     time = select(step >= until - time, until, time + step)
-    calm = select(dry & ~high & (rise < STILL_M_S * step), get(clock.calm_s) + step, 0.0)
+    calm = select(dry & ~spilling & (rise < STILL_M_S * step), get(clock.calm_s) + step, 0.0)
 
     length = get(clock.step)
     longest = select(
@@ -112,4 +120,5 @@ def _tick(
     put_where(done, clock.step, length)
     put_where(done, clock.calm_s, calm)
     put_where(done, clock.steps, get(clock.steps) + 1.0)
-    return done & ((time >= until) | ((calm >= CALM_S) & (get(clock.stops_when_passed) > 0.0)))
+    over = ((calm >= CALM_S) & ~high) | (calm >= DRAINING_S)
+    return done & ((time >= until) | (over & (get(clock.stops_when_passed) > 0.0)))

@@ -38,30 +38,34 @@ def in_blocks(*groups: Lines) -> tuple[Records, NDArray[np.uint32], list[Positio
 
 
 @inlined_in_place
-def _search(starts: Any, sought: Vector) -> Vector:
+def _search(block: Any, sought: Vector, by_y: bool) -> tuple[Vector, Vector, Vector]:
     """The last of a block's pieces that starts at or before each value, or else the first."""
-    table = get(starts)
-    piece = convert(zeros(table), np.int32)
-    piece = select(sought >= starts[8], piece + 8, piece)
-    piece = select(sought >= permute(table, piece + 4), piece + 4, piece)
+    starts = block.y if by_y else block.x
+    table, none = get(starts), convert(zeros(sought), np.int32)
+    # Three comparisons at once find the quarter sooner than two in a row.
+    piece = select(sought >= starts[4], none + 4, none)
+    piece = select(sought >= starts[8], select(sought >= starts[12], none + 12, none + 8), piece)
     piece = select(sought >= permute(table, piece + 2), piece + 2, piece)
-    return select(sought >= permute(table, piece + 1), piece + 1, piece)
+    piece = select(sought >= permute(table, piece + 1), piece + 1, piece)
+    return (
+        permute(get(block.x), piece),
+        permute(get(block.y), piece),
+        permute(get(block.slope), piece),
+    )
 
 
 @inlined_in_place
 def _piece(blocks: Records, last_block: Any, line: int, sought: Vector, by_y: bool) -> Any:
     """The start and the slope of the piece that holds an x, or a y of a rising line."""
-    x = y = slope = sought
-    for index in range(line, last_block[line] + 1):
-        block = blocks[np.uint64(index)]
-        starts = block.y if by_y else block.x
-        inside = (sought >= starts[0]) | (index == line)
+    x, y, slope = _search(blocks[line], sought, by_y)
+    for index in range(line, last_block[line]):
+        block = blocks[np.uint64(index + 1)]
+        inside = sought >= (block.y[0] if by_y else block.x[0])
         if not any_lane(inside):
             break
-        piece = _search(starts, sought)
-        x = select(inside, permute(get(block.x), piece), x)
-        y = select(inside, permute(get(block.y), piece), y)
-        slope = select(inside, permute(get(block.slope), piece), slope)
+        found = _search(block, sought, by_y)
+        x, y = select(inside, found[0], x), select(inside, found[1], y)
+        slope = select(inside, found[2], slope)
     return x, y, slope
 
 

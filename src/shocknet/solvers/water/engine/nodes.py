@@ -86,13 +86,14 @@ def propose_depths(plan: Plan, lanes: Lanes, damped: Vector) -> Vector:
 
 
 @inlined_in_place
-def end_nodes(plan: Plan, lanes: Lanes, done: Vector, step: Vector) -> tuple[Vector, Vector]:
+def end_nodes(plan: Plan, lanes: Lanes, done: Vector, step: Vector) -> tuple[Vector, ...]:
     """Take in the water that the links delivered, and spill what is above the rim.
 
-    Returns the most by which a node passed its earlier peak, and whether any is still high.
+    Returns the most by which a node passed its earlier peak, whether any is still high, and
+    whether any of those floods.
     """
     unknown, none = len(plan.elimination.first) - 1, zeros(step)
-    rise, high, outflow = none, none > 0.0, none
+    rise, outflow, high, spilling = none, none, none > 0.0, none > 0.0
     for index in range(len(plan.nodes)):
         node, state, trial = plan.nodes[index], lanes.nodes[index], lanes.trials[index]
         lateral, arriving = get(trial.lateral), get(state.arriving)
@@ -113,6 +114,7 @@ def end_nodes(plan: Plan, lanes: Lanes, done: Vector, step: Vector) -> tuple[Vec
             above = clip((upper - node.crown) / (upper - lower + 1e-9), 0.0, 1.0)
             add(state.above_crown_s, select(done, above * step, 0.0))
             rise, high = maximum(rise, depth - peak), high | (depth > node.calm)
+            spilling |= (spilt > 0.0) & (depth > node.calm)
         else:
             outflow += gain
         put_where(done, state.depth, depth)
@@ -120,4 +122,4 @@ def end_nodes(plan: Plan, lanes: Lanes, done: Vector, step: Vector) -> tuple[Vec
         inflow = maximum(lateral, 0.0) + arriving
         put_where(done, state.peak_inflow, maximum(get(state.peak_inflow), inflow))
     add(lanes.outflow, convert(select(done, outflow, 0.0), lanes.outflow))
-    return rise, high
+    return rise, high, spilling
