@@ -10,17 +10,15 @@ from markupsafe import Markup
 
 from shocknet._arrays import Floats, Integers
 from shocknet.network.network import Network
+from shocknet.report import thinning
 from shocknet.report.colours import SHADES, ColourScale
 from shocknet.report.embed import embed_json
 from shocknet.report.film import FAILED, Film, is_skewed, named_nodes
 from shocknet.report.link_lines import LinkLines
-from shocknet.report.network_map import map_data
 from shocknet.report.page import environment
 from shocknet.report.positions import node_positions
 from shocknet.solvers.frames import Frames
 
-MOST_MOVING, MOST_STILL = 10_000, 20_000
-"""Of a large network a page has this many edges that carry the wave, and this many others."""
 MOST_BYTES = 1_800_000
 """For the compressed loads. Frames are dropped evenly until they fit."""
 EDGE_LEVELS, NODE_LEVELS = 255, 4095
@@ -53,9 +51,11 @@ def player(
     For `link_frames`: `lines` are the courses of the same links, `scale` replaces the fitted one,
     and `landmarks` are rising values with the names by which loads are then told, such as "rim".
     """
-    film = Film(frames, amplitude, time_unit, quantity, threshold, scale).visible(MOST_MOVING)
+    film = Film(frames, amplitude, time_unit, quantity, threshold, scale).visible(
+        thinning.MOST_MOVING
+    )
     frames, marked = film.frames, np.asarray(marked, dtype=int)
-    nodes, drawn = _drawn_part(network, frames, marked, lines)
+    nodes, drawn = thinning.thin_recording(network, frames, marked, lines)
     chosen, loads = _packed_loads(film)
     details = pd.DataFrame() if details is None else details.iloc[nodes]
     failure_times = frames.failure_times[nodes] if len(frames.failure_times) else np.empty(0)
@@ -72,7 +72,7 @@ def player(
             for name in ("nodes", "upstream", "downstream")
         },
         "stretches": frames.stretches,
-        "links": frames.links if lines and _fits(network) else None,
+        "links": frames.links if lines and thinning.fits_player(network) else None,
         "landmarks": landmarks,
         "loads": loads,
         "levels": {"edge": EDGE_LEVELS, "node": NODE_LEVELS},
@@ -104,39 +104,6 @@ def player(
             failed_colour=FAILED,
         )
     )
-
-
-def _fits(network: Network) -> bool:
-    return max(network.node_count, network.edge_count) <= MOST_MOVING + MOST_STILL
-
-
-def _drawn_part(
-    network: Network, frames: Frames, marked: Integers, lines: LinkLines | None
-) -> tuple[Integers, Any]:
-    """The nodes that the page has, in order, and their map."""
-    if _fits(network):
-        return np.arange(network.node_count), map_data(network, links=lines)
-    drawn = map_data(network)
-    count = min(MOST_STILL // 2, network.edge_count)
-    backdrop = np.random.default_rng(0).choice(network.edge_count, count, replace=False)
-    source = np.append(frames.upstream, network.source[backdrop])
-    target = np.append(frames.downstream, network.target[backdrop])
-    failed = np.argsort(frames.failure_times)[: np.isfinite(frames.failure_times).sum()]
-    nodes = np.unique(np.concatenate([frames.nodes, marked, failed[:MOST_MOVING], source, target]))
-    note = (
-        f"The map has {len(nodes):,} of the {network.node_count:,} nodes: those with the highest "
-        "loads, and a sample of the rest."
-    )
-    return nodes, drawn | {
-        "ids": [drawn["ids"][node] for node in nodes],
-        "names": drawn["names"] and [drawn["names"][node] for node in nodes],
-        "x": drawn["x"][nodes],
-        "y": drawn["y"][nodes],
-        "source": np.searchsorted(nodes, source),
-        "target": np.searchsorted(nodes, target),
-        "courses": None,
-        "note": f"{drawn['note']} {note}".strip(),
-    }
 
 
 def _packed_loads(film: Film) -> tuple[Integers, Integers]:

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 import shocknet as sn
 from shocknet.report import player as player_module
+from shocknet.report import thinning
 from shocknet.report.animation import Stage
 from shocknet.report.film import FAILED, Film
 from shocknet.report.player import player
@@ -193,8 +194,9 @@ def test_a_large_network_gets_a_bounded_page(open_player, monkeypatch, tmp_path)
         return len(re.search(r'id="player-data">(.*?)</script>', piece)[1])
 
     whole = bytes_of_data()
-    for name, value in {"MOST_MOVING": 60, "MOST_STILL": 100, "MOST_BYTES": 5000}.items():
-        monkeypatch.setattr(player_module, name, value)
+    monkeypatch.setattr(thinning, "MOST_MOVING", 60)
+    monkeypatch.setattr(thinning, "MOST_STILL", 100)
+    monkeypatch.setattr(player_module, "MOST_BYTES", 5000)
     assert bytes_of_data() < whole / 4
     result.save(tmp_path)
     page = open_player(tmp_path / "report.html")
