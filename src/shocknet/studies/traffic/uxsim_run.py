@@ -1,8 +1,13 @@
-"""Run scenarios in UXsim (Seo 2025), which drives platoons of vehicles one by one."""
+"""Run scenarios in UXsim (Seo 2025), which drives platoons of vehicles one by one.
+
+This calls its C++ engine directly. Its Python wrapper adds nothing to the simulation, but triples
+the time and sets the font of every plot in the process.
+"""
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from itertools import pairwise
 from types import ModuleType
@@ -17,6 +22,7 @@ from shocknet.solvers.roads.assignment import Routes
 from shocknet.solvers.roads.inputs import Events, Roads, Scenarios
 from shocknet.solvers.roads.links import (
     JAM_DENSITY,
+    LANE_CAPACITY,
     QUEUE_STEPS,
     QUEUE_VEHICLES,
     STEP,
@@ -27,13 +33,17 @@ from shocknet.solvers.roads.outcome import NO_LINK
 from shocknet.solvers.roads.timeline import changes, step_count
 from shocknet.studies.traffic.uxsim_demand import Departures
 
-PLATOON = 5
-"""UXsim's default, with which its step is the same as ours."""
+DEFAULT_PLATOON = 5
+"""UXsim's own, with which its step is the same as ours."""
+REACTION_TIME = 1 / (JAM_DENSITY * WAVE_SPEED)
+# UXsim's defaults for drivers who choose: seconds between choices, the new one's weight, noise.
+_CHOICE_INTERVAL, _CHOICE_WEIGHT, _CHOICE_NOISE = 600.0, 0.5, 0.01
+_UNLIMITED, _UXSIMS_DEFAULT = 1e10, -1.0
 # UXsim has no link without limits. A connector holds this many vehicles a metre, and has a lane
 # for each platoon that its busiest step brings, with this many times to spare.
 _CONNECTOR_DENSITY, _SPARE_LANES = 1e4, 2
 # Ctrl-C is heard between calls of UXsim.
-_SECONDS_PER_CALL = 1800.0
+_SECONDS_PER_CALL = 600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +54,22 @@ class UXsimQueues:
     delay: Floats
     seconds: float
     """The CPU time of all the simulations, without that of building and reading them."""
+    platoon: int
 
 
 def require_uxsim() -> ModuleType:
-    return require("uxsim", "uxsim", "Verifying traffic")
+    return require("uxsim.uxsim_cpp", "uxsim", "Verifying traffic")
+
+
+def fitting_platoon(roads: Roads, routes: Routes) -> int:
+    """Five vehicles, or one if a tenth of the roads in use have less than a lane's capacity.
+
+    Five take half a minute to leave a street for 600 an hour. Three such platoons that happen to
+    arrive together then make a minute's delay, which says nothing about the street.
+    """
+    capacity = roads.capacity[(routes.volume > 0) & ~roads.connector]
+    narrow = np.round(capacity / LANE_CAPACITY, 6) < 1
+    return 1 if narrow.sum() > len(narrow) / 10 else DEFAULT_PLATOON
 
 
 def run_uxsim(
@@ -56,29 +78,29 @@ def run_uxsim(
     scenarios: Scenarios,
     until: float,
     reroute: bool = False,
-    platoon: int = PLATOON,
+    platoon: int | None = None,
     seed: int = 0,
+    stop: Callable[[], bool] | None = None,
 ) -> UXsimQueues:
     """Drive the same roads with the same trips for `until` seconds, in UXsim's C++ engine.
 
     Drivers keep to `routes`, or with `reroute` choose for themselves as UXsim's do by default.
-    `platoon` is the vehicles that move as one: 1 is closer to steady flows, and much slower.
+    `platoon` is the vehicles that move as one, 1 or 5, and by default `fitting_platoon`. Scenario k
+    has UXsim's seed `seed + k`. If `stop` says so, `CancelledError` is raised.
     """
-    import matplotlib
-
+    platoon = platoon or fitting_platoon(roads, routes)
     model = _Model(roads, routes, step_count(until), reroute, platoon)
     queued = np.zeros((scenarios.count, roads.link_count), bool)
     delay, seconds = np.zeros(queued.shape), 0.0
-    # UXsim sets the font of all plots.
-    with matplotlib.rc_context():
-        for k in range(scenarios.count):
-            scenario = scenarios.between(k, k + 1)
-            world, links = model.build(scenario.surges, seed)
-            seconds += model.simulate(world, links, scenario.incidents)
-            for road, link in links.items():
-                if not roads.connector[road]:
-                    queued[k, road], delay[k, road] = model.measure(road, link)
-    return UXsimQueues(queued, delay, seconds)
+    for k in range(scenarios.count):
+        scenario = scenarios.between(k, k + 1)
+        world, links = model.build(scenario.surges, seed + k)
+        seconds += model.simulate(world, links, scenario.incidents, stop)
+        for road, link in links.items():
+            queued[k, road], delay[k, road] = model.measure(road, link)
+        # Or two worlds would be in memory at once.
+        del world
+    return UXsimQueues(queued, delay, seconds, platoon)
 
 
 class _Model:
@@ -91,66 +113,69 @@ class _Model:
         self.roads, self.routes, self.links = roads, routes, link_physics(roads)
         self.free_time = self.links.free_time
         self.steps, self.reroute, self.platoon = steps, reroute, platoon
-        self.reaction_time = 1 / (JAM_DENSITY * WAVE_SPEED)
-        self.tick = platoon * self.reaction_time
+        self.tick = platoon * REACTION_TIME
         self.open = np.flatnonzero((routes.volume > 0) | reroute)
         self.origin = routes.trips.origin[routes.pair]
         self.destination = routes.trips.destination[routes.pair]
 
     def build(self, surges: Events, seed: int) -> tuple[Any, dict[int, Any]]:
-        """A world that is ready to run, and its link for each road."""
+        """A world that is ready to run, and its link for each road that is no connector."""
         rng = np.random.default_rng(seed)
         times, taken = self.departures.platoons(surges, self.steps, self.platoon, rng)
         layout = list(self._layout(surges))
         nodes = dict.fromkeys(end for _, *ends, _, _ in layout for end in ends)
         self._require_memory(len(nodes), len(layout), len(times))
-        # It ends after we stop, since on reaching its end UXsim analyses every pair of nodes.
-        end = self.steps * STEP + 3 * self.tick
-        world = self.uxsim.World(
-            cpp=True,
-            deltan=self.platoon,
-            reaction_time=self.reaction_time,
-            tmax=end,
-            random_seed=seed,
+        end = self.steps * STEP
+        world = self.uxsim.create_world(
+            world_name="",
+            t_max=end,
+            delta_n=self.platoon,
+            tau=REACTION_TIME,
+            duo_update_time=_CHOICE_INTERVAL if self.reroute else 2 * end,
+            duo_update_weight=_CHOICE_WEIGHT,
+            route_choice_uncertainty=_CHOICE_NOISE,
             print_mode=0,
-            save_mode=0,
-            show_progress=0,
-            vehicle_logging_timestep_interval=-1,
-            **({} if self.reroute else {"duo_update_time": 2 * end}),
+            random_seed=seed,
+            vehicle_log_mode=False,
         )
         for node in nodes:
-            world.addNode(node, 0, 0)
+            self.uxsim.add_node(world, node, 0, 0)
         links = {link[0]: self._add_link(world, *link) for link in layout}
-        driven: dict[int, list[Any]] = {}
-        for when, route in zip(times.tolist(), taken.tolist(), strict=True):
-            inlet, outlet = f"from {self.origin[route]}", f"to {self.destination[route]}"
-            vehicle = world.addVehicle(inlet, outlet, when)
+        plans = {route: self._plan(route, links) for route in set(taken.tolist())}
+        for index, (when, route) in enumerate(zip(times.tolist(), taken.tolist(), strict=True)):
+            inlet, outlet, driven = plans[route]
+            self.uxsim.add_demand(
+                world, inlet, outlet, when, when + self.tick, 1 / REACTION_TIME, []
+            )
             if not self.reroute:
-                if route not in driven:
-                    own = self.routes.links[slice(*self.routes.bounds[route : route + 2])]
-                    driven[route] = [links[name] for name in (inlet, *map(str, own), outlet)]
-                vehicle.enforce_route(driven[route])
-        world.finalize_scenario()
-        return world, {road: links[str(road)] for road in self.open.tolist()}
+                world.get_vehicle_by_index(index).enforce_route(driven)
+        world.initialize_adj_matrix()
+        limited = self.open[~self.roads.connector[self.open]]
+        return world, {road: links[str(road)] for road in limited.tolist()}
 
-    def simulate(self, world: Any, links: dict[int, Any], incidents: Events) -> float:
-        """Returns the CPU seconds."""
-        end, changed = self.steps * STEP, changes(incidents)
+    def simulate(
+        self, world: Any, links: dict[int, Any], incidents: Events, stop: Callable[[], bool] | None
+    ) -> float:
+        """Returns the CPU seconds, without the first step, which finds every pair's route."""
+        end, changed, seconds = self.steps * STEP, changes(incidents), 0.0
         moments = changed.step * STEP
-        stops = np.unique([*moments[moments < end], *np.arange(0, end, _SECONDS_PER_CALL), end])
-        started = time.thread_time()
-        for now, stop in pairwise(stops):
-            due = moments == now
-            for road, factor in zip(changed.place[due], changed.factor[due], strict=True):
-                if road in links and not self.roads.connector[road]:
+        pauses = [*moments[moments < end], *np.arange(0, end, _SECONDS_PER_CALL), self.tick, end]
+        for now, later in pairwise(np.unique(pauses)):
+            if stop is not None and stop():
+                raise CancelledError
+            _, _, roads, factors = changed.where(moments == now)
+            for road, factor in zip(roads, factors, strict=True):
+                if road in links:
                     links[road].capacity_out = self.links.capacity[road] * factor
-            world.exec_simulation(duration_t2=stop - now)
-        return time.thread_time() - started
+            started = time.thread_time()
+            world.main_loop(_UXSIMS_DEFAULT, later - self.tick)
+            seconds += time.thread_time() - started if now else 0
+        return seconds
 
     def measure(self, road: int, link: Any) -> tuple[bool, float]:
         """Whether a link had a queue, and its delay, from its counts of entries and exits."""
-        ticks = round(self.steps * STEP / self.tick)
-        entered, left = link.cum_arrival[:ticks], link.cum_departure[:ticks]
+        entered, left = link.get_cum_arrival_np(), link.get_cum_departure_np()
+        ticks = len(entered)
 
         def overdue(by: float) -> Floats:
             lag = min(math.ceil(round((self.free_time[road] + by) / self.tick, 6)), ticks)
@@ -178,26 +203,29 @@ class _Model:
             yield name, str(node), name, NO_LINK, rate * peak
 
     def _add_link(self, world: Any, name: str, start: str, end: str, row: int, rate: float) -> Any:
-        links = self.links
-        if links.connector[row]:
-            lanes = _SPARE_LANES * math.ceil(rate * self.reaction_time + 1)
-            limits = {"jam_density": _CONNECTOR_DENSITY, "capacity_in": 1e10, "capacity_out": 1e10}
-        else:
-            lanes = math.ceil(links.lanes[row])
-            limits = {
-                "jam_density": JAM_DENSITY * links.lanes[row],
-                "capacity_out": links.capacity[row],
-            }
-        return world.addLink(
+        links, free = self.links, self.links.connector[row]
+        lanes = _SPARE_LANES * (rate * REACTION_TIME + 1) if free else links.lanes[row]
+        self.uxsim.add_link(
+            world,
             name,
             start,
             end,
-            links.length[row],
-            free_flow_speed=links.speed[row],
-            number_of_lanes=lanes,
+            vmax=links.speed[row],
+            kappa=_CONNECTOR_DENSITY if free else JAM_DENSITY * lanes,
+            length=links.length[row],
+            number_of_lanes=math.ceil(lanes),
             merge_priority=links.capacity[row],
-            **limits,
+            capacity_out=_UNLIMITED if free else links.capacity[row],
+            capacity_in=_UNLIMITED if free else _UXSIMS_DEFAULT,
+            signal_group=[0],
         )
+        return world.get_link(name)
+
+    def _plan(self, route: int, links: dict[str, Any]) -> tuple[str, str, list[Any]]:
+        """The nodes at which a route starts and ends, and its links."""
+        inlet, outlet = f"from {self.origin[route]}", f"to {self.destination[route]}"
+        own = self.routes.links[self.routes.bounds[route] : self.routes.bounds[route + 1]]
+        return inlet, outlet, [links[name] for name in (inlet, *map(str, own.tolist()), outlet)]
 
     def _require_memory(self, nodes: int, links: int, platoons: int) -> None:
         """UXsim keeps tables of node by node, node by link, link by step and platoon by link."""
