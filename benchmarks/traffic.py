@@ -19,6 +19,7 @@ import numpy as np
 
 import shocknet as sn
 from shocknet.ensemble.agreement import agreement_of
+from shocknet.report.wording import two_places
 from shocknet.solvers.roads.assignment import Routes, assign
 from shocknet.solvers.roads.inputs import Roads, Scenarios, Trips
 from shocknet.solvers.roads.solver import BATCH, RoadSolver, horizon
@@ -129,10 +130,11 @@ def compare(
             junctions = agreement_of(*(at_junctions(case.roads, q.queued) for q in (ours, theirs)))
             print(
                 f"{name}, {traffic}, {count} scenarios, platoons of {theirs.platoon}: "
-                f"Spearman {junctions.spearman or np.nan:.2f}, F1 {links.f1 or np.nan:.2f}; "
+                f"Spearman {two_places(junctions.spearman)}, F1 {two_places(links.f1)}; "
                 f"{links.hits} queues in both, {links.misses} in UXsim only, "
-                f"{links.false_alarms} here only; delay {ours.delay.sum() / theirs.delay.sum():.2f} "
-                f"of UXsim's; {ours.gridlock.sum()} gridlocks",
+                f"{links.false_alarms} here only; "
+                f"delay {ours.delay.sum() / theirs.delay.sum():.2f} of UXsim's; "
+                f"{ours.gridlock.sum()} gridlocks",
                 flush=True,
             )
 

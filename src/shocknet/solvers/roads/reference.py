@@ -11,6 +11,7 @@ from shocknet.solvers.roads.causes import Counts, queues_on_roads
 from shocknet.solvers.roads.inputs import Roads, Scenarios
 from shocknet.solvers.roads.links import FULL, NOBODY, QUEUE_STEPS, QUEUE_VEHICLES, STEP
 from shocknet.solvers.roads.outcome import NO_LINK, Queues
+from shocknet.solvers.roads.surge_mix import SurgeMix
 from shocknet.solvers.roads.timeline import factors_by_step, step_count
 from shocknet.solvers.roads.wiring import Wiring, wire
 
@@ -36,7 +37,8 @@ def _run(wiring: Wiring, scenario: Scenarios, steps: int) -> Counts:
     source, target = wiring.turn_from, wiring.turn_to
     forward, backward = links.free_time / STEP, links.wave_time / STEP
     everyday_share = wiring.turn_shares(np.ones((len(wiring.origins), 1)))[:, 0]
-    surge_share = wiring.turn_shares(wiring.surge_weights(scenario.surges, 1))[:, 0]
+    mix = SurgeMix(wiring, scenario.surges, 1)
+    remixes = mix.changes()
     multiplier = factors_by_step(scenario.surges, wiring.origins, steps)
     capacity = factors_by_step(scenario.incidents, wiring.road, steps) * links.capacity
     capacity[:, links.connector] = np.inf
@@ -45,6 +47,8 @@ def _run(wiring: Wiring, scenario: Scenarios, steps: int) -> Counts:
     surge_left, delay, most_waiting, overdue = np.zeros((4, count))
     held = np.zeros(len(source))
     for t in range(steps):
+        if t == 0 or (t, 0) in remixes:
+            surge_share = wiring.turn_shares(mix.weights(t))[:, 0]
         at_exit = np.maximum(count_at(entered, t + 1 - forward) - left[t], 0)
         sent = np.minimum(at_exit, capacity[t] * STEP)
         room = count_at(left, t + 1 - backward) + links.storage - entered[t]

@@ -10,7 +10,7 @@ import numpy as np
 
 from shocknet.solvers.roads.assignment import Routes
 from shocknet.solvers.roads.causes import queues_on_roads
-from shocknet.solvers.roads.engine.batch import Batch, write_script
+from shocknet.solvers.roads.engine.batch import Batch
 from shocknet.solvers.roads.engine.layout import State, empty_roads, lay_out, narrow
 from shocknet.solvers.roads.inputs import Roads, Scenarios
 from shocknet.solvers.roads.links import STEP
@@ -36,8 +36,7 @@ class RoadSolver:
     def __init__(self, roads: Roads, routes: Routes, until: float) -> None:
         self._wiring, self._steps = wire(roads, routes), step_count(until)
         self._layout = lay_out(self._wiring, self._steps)
-        self._empty = empty_roads(self._wiring, self._layout)
-        self._warm_steps = min(round(routes.warm_up / STEP), self._steps)
+        self._warm_steps = min(self._wiring.warm_steps, self._steps)
         self._warm: State | None = None
         self._warming = threading.Lock()
 
@@ -50,7 +49,7 @@ class RoadSolver:
     @property
     def bytes_per_run(self) -> int:
         """The memory that a thread needs for one batch, with its result."""
-        rows = sum(values.nbytes for values in self._empty[:5])
+        rows = sum(values.nbytes for values in empty_roads(self._wiring, self._layout)[:5])
         return LANES * (rows + 40 * len(self._layout.feeder) + 40 * len(self._wiring.link_of_road))
 
     def run(self, scenarios: Scenarios, stop: Stop = None) -> Queues:
@@ -76,7 +75,7 @@ class RoadSolver:
         moments = np.unique(np.linspace(0, self._steps, max(frames, 2)).round().astype(int))
         share, waiting, flow = np.zeros((3, len(moments), len(wiring.link_of_road)), np.float32)
         entered, left = np.zeros((2, self._steps + 1, len(kept)))
-        batch = Batch(wiring, self._layout, write_script(wiring, one), self._empty, 0)
+        batch = Batch(wiring, self._layout, one)
         for frame in range(1, len(moments)):
             steps, passed = range(moments[frame - 1], moments[frame]), np.zeros(wiring.link_count)
             for step in steps:
@@ -93,15 +92,15 @@ class RoadSolver:
 
     def _start(self, scenarios: Scenarios, stop: Stop) -> Batch:
         """From the end of the shared warm-up, unless something happens before that."""
-        wiring, layout, script = self._wiring, self._layout, write_script(self._wiring, scenarios)
-        if script.step.min(initial=self._warm_steps) < self._warm_steps:
-            return Batch(wiring, layout, script, self._empty, 0)
-        with self._warming:
-            if self._warm is None:
-                batch = Batch(wiring, layout, write_script(wiring, Scenarios(1)), self._empty, 0)
-                self._advance(batch, self._warm_steps, stop)
-                self._warm = narrow(batch.state)
-        return Batch(wiring, layout, script, self._warm, self._warm_steps)
+        batch = Batch(self._wiring, self._layout, scenarios)
+        if batch.is_normal_until(self._warm_steps):
+            with self._warming:
+                if self._warm is None:
+                    normal_day = Batch(self._wiring, self._layout, Scenarios(1))
+                    self._advance(normal_day, self._warm_steps, stop)
+                    self._warm = narrow(normal_day.state)
+            batch.skip_to(self._warm_steps, self._warm)
+        return batch
 
     def _advance(self, batch: Batch, end: int, stop: Stop) -> None:
         stride = max(_LINK_STEPS_PER_CALL // max(self._wiring.link_count, 1), 1)

@@ -8,10 +8,9 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from shocknet._arrays import Floats, Integers
 from shocknet.solvers.roads.assignment import Routes
-from shocknet.solvers.roads.inputs import Events, Roads
-from shocknet.solvers.roads.links import Links, link_physics
+from shocknet.solvers.roads.inputs import Roads
+from shocknet.solvers.roads.links import STEP, Links, link_physics
 from shocknet.solvers.roads.outcome import NO_LINK
-from shocknet.solvers.roads.timeline import active_steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +38,7 @@ class Wiring:
     """Turns are sorted by both."""
     turn_volume: csr_array
     """The vehicles a second on each turn (row) that come from each origin (column)."""
+    warm_steps: int
 
     @property
     def link_count(self) -> int:
@@ -59,15 +59,6 @@ class Wiring:
         firsts = np.searchsorted(self.turn_from, np.arange(self.first_outlet))
         through = np.add.reduceat(volume, firsts)
         return volume / np.where(through > 0, through, 1)[self.turn_from]
-
-    def surge_weights(self, surges: Events, count: int) -> Floats:
-        """For `turn_shares`: how much each origin (row) adds in each scenario (column)."""
-        origin = self.origin_at(surges.place)
-        first, stop = active_steps(surges)
-        added = np.maximum(surges.factor - 1, 0) * (stop - first)
-        weights, known = np.zeros((len(self.origins), count)), origin >= 0
-        np.add.at(weights, (origin[known], surges.scenario[known]), added[known])
-        return weights
 
     def origin_at(self, nodes: Integers) -> Integers:
         """Positions among the origins: -1 for a node that no trip leaves."""
@@ -111,6 +102,7 @@ def wire(roads: Roads, routes: Routes) -> Wiring:
         turn_from=distinct // max(len(road), 1),
         turn_to=distinct % max(len(road), 1),
         turn_volume=coo_array(entries, shape=(len(distinct), len(origins))).tocsr(),
+        warm_steps=round(routes.warm_up / STEP),
     )
 
 
