@@ -19,7 +19,7 @@ UNTIL = 1200
 
 @pytest.fixture(scope="module")
 def busy():
-    roads, trips = town(1)
+    roads, trips = town(1, hourly=200)
     return roads, trips, assign(roads, trips)
 
 
@@ -30,7 +30,7 @@ def assert_same(some, all_, rows=slice(None)):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_engine_agrees_with_the_reference(seed):
-    roads, trips = town(seed)
+    roads, trips = town(seed, hourly=200)
     routes, scenarios = assign(roads, trips), mishaps(seed, 4, roads, trips)
     ours = RoadSolver(roads, routes, UNTIL).run(scenarios)
     plain = run_reference(roads, routes, scenarios, UNTIL)

@@ -47,10 +47,10 @@ def test_a_tenth_of_the_origins_surge(origins, surging):
 
 
 def test_incidents_fall_on_roads_by_their_vehicle_kilometres():
-    incidents = draw_incidents(KEY, 0, 4000, ROADS, ROUTES, NAMES).incidents
+    incidents = draw_incidents(KEY, 0, 20_000, ROADS, ROUTES, NAMES).incidents
     weight, counts = ROUTES.volume * ROADS.length, np.bincount(incidents.place, None, 56)
     assert not counts[weight == 0].any()
-    expected = 4000 * weight[weight > 0] / weight.sum()
+    expected = 20_000 * weight[weight > 0] / weight.sum()
     assert stats.chisquare(counts[weight > 0], expected).pvalue > 0.001
     assert stats.kstest(incidents.factor, stats.uniform(0, 0.5).cdf).pvalue > 0.001
 
