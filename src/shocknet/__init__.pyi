@@ -8,6 +8,9 @@
 from shocknet.studies.assess.function import assess as assess
 from shocknet.studies.assess.result import Assessment as Assessment
 
+from shocknet.studies.flood.function import flood as flood
+from shocknet.studies.flood.result import Flood as Flood
+
 from shocknet.studies.traffic.function import traffic as traffic
 from shocknet.studies.traffic.result import Traffic as Traffic
 
@@ -28,6 +31,7 @@ from shocknet.studies.paper.result import Reproduction as Reproduction
 
 # The other public names.
 from shocknet._version import __version__ as __version__
+from shocknet.ensemble.difference import Difference as Difference
 from shocknet.errors import InputError as InputError
 from shocknet.errors import ShocknetError as ShocknetError
 from shocknet.errors import ShocknetWarning as ShocknetWarning

@@ -22,6 +22,6 @@ def lead_sentence(lead: Lead, place: str, scenario: str, *, drawn: bool = True) 
         return f"Its lead is clear: no other {place}'s 95% interval reaches its own."
     rivals = counted(lead.rivals, f"other {place}")
     return (
-        f"{rivals} {'is' if lead.rivals == 1 else 'are'} within sampling noise of it, so the "
-        f"order among them may change with other {scenario}s."
+        f"But {rivals} {'is' if lead.rivals == 1 else 'are'} within sampling noise of it, so "
+        f"their order may change with other {scenario}s."
     )

@@ -40,6 +40,7 @@ def player(
     scale: ColourScale | None = None,
     landmarks: Sequence[tuple[float, str]] = (),
     lines: LinkLines | None = None,
+    thickness: float = 1.0,
 ) -> Markup:
     """For a page that is rendered with `data`, and once a page.
 
@@ -50,6 +51,7 @@ def player(
 
     For `link_frames`: `lines` are the courses of the same links, `scale` replaces the fitted one,
     and `landmarks` are rising values with the names by which loads are then told, such as "rim".
+    `thickness` multiplies the widths, for a recording that covers much of the network.
     """
     film = Film(frames, amplitude, time_unit, quantity, threshold, scale).visible(
         thinning.MOST_MOVING
@@ -79,7 +81,7 @@ def player(
         "highest": film.highest,
         "faintest": film.faintest,
         "scale": film.scale.for_page() | ({"ticks": landmarks} if landmarks else {}),
-        "widths": film.widths(SHADES),
+        "widths": thickness * film.widths(SHADES),
         "sizing": film.sizing(node_positions(network).points),
         # A failure shows from the first frame that is not before it.
         "failureFrames": np.where(

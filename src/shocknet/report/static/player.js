@@ -12,6 +12,7 @@
     #still = null;
     #untouched = true;
     #curve = null;
+    #overall = null;
     #animation = 0;
 
     constructor(data) {
@@ -62,7 +63,7 @@
       this.map.select(node);
       this.#curve = loads
         ? { title: `${scale.title} at ${this.map.nameOf(node)}`, loads, capacity: capacity?.[node] ?? NaN }
-        : { title: `Highest ${scale.title.toLowerCase()} of any node`, loads: this.highest, capacity: NaN };
+        : this.#overall;
       this.seek(this.frame);
     }
 
@@ -78,6 +79,7 @@
     #start(film) {
       const { data, map } = this;
       [this.film, this.frame, this.highest] = [film, data.poster, film.highestNodeLoads()];
+      this.#overall = this.#overallCurve();
       map.addLayer((context) => {
         if (!this.#still) paint.wave(context, map, data, film, this.frame);
         paint.marks(context, map, data);
@@ -94,6 +96,14 @@
       document.addEventListener("click", ({ target }) => this.#follow(target.closest?.("button[data-node]")?.dataset));
       this.choose(null);
       new ResizeObserver(() => this.#layOutTicks()).observe(part("track"));
+    }
+
+    // Where all nodes have one capacity with a name, the count above it says more than the highest load.
+    #overallCurve() {
+      const { scale, landmarks, capacity } = this.data, [level, name] = landmarks.find(([value]) => value === capacity?.[0]) ?? [];
+      if (!name) return { title: `Highest ${scale.title.toLowerCase()} of any node`, loads: this.highest, capacity: NaN };
+      const loads = this.film.nodesAbove(1.002 * level);
+      return { title: `Nodes above the ${name}, at most ${number(Math.max(...loads))}`, loads, capacity: NaN };
     }
 
     #setPlaying(playing) {

@@ -36,6 +36,15 @@ shocknet.Film = class {
   }
 
   // By frame.
+  nodesAbove(load) {
+    return Array.from({ length: this.frameCount }, (_, frame) => {
+      let count = 0;
+      for (let row = 0; row < this.rowOf.size; row++) count += this.nodeLoadAt(row, frame) > load;
+      return count;
+    });
+  }
+
+  // By frame.
   highestNodeLoads() {
     return Array.from({ length: this.frameCount }, (_, frame) => {
       let highest = 0;
