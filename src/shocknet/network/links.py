@@ -105,10 +105,15 @@ class Links:
         """
         if former is None and self.shape.equals(new):
             return self
+        if former is None and self.shape._replace(length=new.length).equals(new):
+            # The usual change, since reading measures lengths last. It needs no matching of ids.
+            length = _following_lengths(self.stored, self.shape.length, new.length)
+            return replace(self, stored=self.stored.assign(length=length), shape=new.copy())
         links = self._renamed(new.ids) if is_renaming(self.shape.ids, new.ids) else self
         former = _recognise_edges(links.shape, new) if former is None else former
         table = links._surviving(new, former)
-        _follow_edges(table, links.shape, new, former)
+        table["length"] = _following_lengths(table, links.shape.length[former], new.length)
+        _follow_directions(table, links.shape, new, former)
         _drop_moved_courses(table, links.shape, new)
         if (former == NO_EDGE).any():
             table = joined(table, Links.of_edges(new).stored[former == NO_EDGE])
@@ -220,17 +225,23 @@ def _recognise_edges(old: Shape, new: Shape) -> Integers:
     return former
 
 
-def _follow_edges(table: pd.DataFrame, old: Shape, new: Shape, former: Integers) -> None:
-    """Give the links the changes of their edges' lengths and directions."""
+def _following_lengths(table: pd.DataFrame, old: Floats, new: Floats) -> Floats:
+    """The links' lengths once those of their edges have changed from `old` to `new`."""
+    length = table["length"].to_numpy(dtype=float, copy=True)
     rows = np.flatnonzero(table["edge"] != NO_EDGE)
     edge = table["edge"].to_numpy()[rows]
-    was, now = old.length[former[edge]], new.length[edge]
-    own = table["length"].to_numpy()[rows]
+    was, now, own = old[edge], new[edge], length[rows]
     with np.errstate(divide="ignore", invalid="ignore"):
         # Parallel links keep their proportions, as they must when the unit changes.
         scaled = np.where((own == was) | ~(was > 0), now, own * (now / was))
-    table.loc[rows, "length"] = np.where(was == now, own, scaled)
+    length[rows] = np.where(was == now, own, scaled)
+    return length
 
+
+def _follow_directions(table: pd.DataFrame, old: Shape, new: Shape, former: Integers) -> None:
+    """Give the links the changes of their edges' directions."""
+    rows = np.flatnonzero(table["edge"] != NO_EDGE)
+    edge = table["edge"].to_numpy()[rows]
     start, one_way = new.ends()[0][edge], new.one_way[edge]
     turned = one_way & (start != old.ends()[0][former[edge]])
     redirected = turned | (one_way != old.one_way[former[edge]])
