@@ -33,8 +33,8 @@ class Regulator:
     target: int
     source_crest: float  # above each node's invert
     target_crest: float
-    forward: bool  # whether the gates let water go this way
-    backward: bool
+    least_flow: float  # 0 behind a flap gate, and otherwise without bound
+    most_flow: float
     rating: Line
     drowning: Line
     full: float = math.inf
@@ -54,6 +54,8 @@ class Lifter:
     on: float  # inf for never
     off: float
     initially_on: bool
+    least_flow: float = 0.0
+    most_flow: float = math.inf
 
 
 def regulators_of(sewer: Hydraulics) -> tuple[Regulator, ...]:
@@ -63,7 +65,7 @@ def regulators_of(sewer: Hydraulics) -> tuple[Regulator, ...]:
         ends = [int(sewer.links.source[link]), int(sewer.links.target[link])]
         inverts = sewer.nodes.invert_m[ends]
         crest = max(inverts[0] + offset, *inverts)  # SWMM too raises it to both floors
-        ways = bool(forward[link]), bool(backward[link])
+        ways = -math.inf if backward[link] else 0.0, math.inf if forward[link] else 0.0
         return Regulator(link, *ends, *(crest - inverts), *ways, *law, **options)  # type: ignore[arg-type,call-arg]
 
     found = []

@@ -140,7 +140,7 @@ def regulator_law(link: Regulator, depth: Floats) -> Law:
     def law(at_source: float, at_target: float) -> float:
         source, target = np.maximum(np.subtract((at_source, at_target), crests), 0)
         head, fall = max(source, target), abs(source - target)
-        if not fall or not (link.forward if source > target else link.backward):
+        if not fall or not (link.most_flow if source > target else link.least_flow):
             return 0.0
         passing = link.drowning(fall / head)
         if covered:

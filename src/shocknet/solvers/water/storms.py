@@ -1,6 +1,7 @@
 """What the solvers take of a storm, and what they give back."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +57,17 @@ class Outcomes:
     unconverged_steps: NDArray[np.int64]  # accepted unconverged, at the shortest step
     end_s: Floats
     passed: Flags  # False if the run ended while water was still rising or flooding
+
+    @classmethod
+    def blank(cls, storms: int, nodes: int, links: int) -> Self:
+        """All zeros."""
+        columns = [
+            *[((nodes,), bool)] * 2,
+            *[((nodes,), np.float32)] * 4,
+            *[((links,), np.float32)] * 3,
+            *[((), kind) for kind in (float, float, np.int64, np.int64, np.int64, float, bool)],
+        ]
+        return cls(*(np.zeros((storms, *width), kind) for width, kind in columns))
 
 
 @dataclass(frozen=True, eq=False)

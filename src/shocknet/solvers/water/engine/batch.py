@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from shocknet.errors import ShocknetError
 from shocknet.solvers.vectors import LANES, aligned_zeros
 from shocknet.solvers.water.engine import records
 from shocknet.solvers.water.engine.kernel import advance
 from shocknet.solvers.water.engine.plan import Layout
 from shocknet.solvers.water.engine.records import Lanes, Records, blank
 from shocknet.solvers.water.hydraulics import Positions
-from shocknet.solvers.water.storms import Storm
+from shocknet.solvers.water.storms import Singles, Storm
 
 _LINK_ROUNDS_A_CALL = 200_000  # about a twentieth of a second
-
-Singles = NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +27,15 @@ class State:
     held: Singles
     flow: Singles
     running: Singles  # 1 for a pump that is on
+
+    @property
+    def stored_m3(self) -> float:
+        return stored_m3(self.held)
+
+
+def stored_m3(held: Singles) -> float:
+    """A node that gave more than it had counts as empty, so that this shows as a mass error."""
+    return float(np.maximum(held, 0).sum(dtype=float))
 
 
 class Batch:
@@ -81,6 +89,11 @@ class Batch:
     def advance(self, rounds: int | None = None) -> None:
         """Work for a moment, or until a lane finishes. With one lane, a round is one step."""
         advance(self.layout.plan, self.lanes, rounds or self._rounds)
+        if not np.isfinite(self.lanes.outflow).all():
+            raise ShocknetError(
+                "The flows grew beyond all bounds. Check the sizes and units of the sewer and of "
+                "its inflows."
+            )
 
     def running(self, lane: int) -> bool:
         return bool(self.clock["running"][lane])

@@ -26,7 +26,7 @@ from shocknet.solvers.water.engine.structures import (
 ITERATIONS = 12
 """A step that has not converged after this many is taken again, half as long."""
 UNDAMPED_ITERATIONS = 2
-SHORTEST_STEP_S = 0.25
+SHORTEST_STEP_S = 0.9
 LONGEST_STEP_S = 240.0
 """After the rain, steps double up to this while no node passes its peak by `SLOW_RISE_M`."""
 SLOW_RISE_M = 2e-3
@@ -64,7 +64,7 @@ def advance(plan: Plan, lanes: Lanes, rounds: int) -> None:
             near = propose_depths(plan, lanes, damped)
             stop_at_switches(plan, lanes, damped)
             moving = running & ~near & (iterations < ITERATIONS)
-            if 2 * _count(moving) < _count(running):
+            if 3 * _count(moving) < _count(running):
                 break
 
         ended = running & ~moving

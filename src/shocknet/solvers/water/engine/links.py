@@ -4,7 +4,7 @@ from typing import Any
 
 from shocknet._compiled import inlined_in_place
 from shocknet.solvers.vectors import maximum
-from shocknet.solvers.water.engine.records import Records, Vector, add, get, put, put_where
+from shocknet.solvers.water.engine.records import Records, Vector, add, clip, get, put, put_where
 
 
 @inlined_in_place
@@ -43,6 +43,7 @@ def deliver(
         + get(tangent.by_source) * get(trials[link.source].change)
         - get(tangent.by_target) * get(trials[link.target].change)
     )
+    flow = clip(flow, link.least_flow, link.most_flow)
     forward, backward = maximum(flow, 0.0), maximum(-flow, 0.0)
     source, target = nodes[link.source], nodes[link.target]
     add(source.leaving, forward)

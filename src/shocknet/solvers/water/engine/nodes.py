@@ -113,6 +113,7 @@ def end_nodes(plan: Plan, lanes: Lanes, done: Vector, step: Vector) -> tuple[Vec
             upper, lower = maximum(depth, before), minimum(depth, before)
             above = clip((upper - node.crown) / (upper - lower + 1e-9), 0.0, 1.0)
             add(state.above_crown_s, select(done, above * step, 0.0))
+            outflow += 0.0 * held  # so that an overflow anywhere is noticed
             rise, high = maximum(rise, depth - peak), high | (depth > node.calm)
             spilling |= (spilt > 0.0) & (depth > node.calm)
         else:

@@ -12,7 +12,7 @@ from shocknet.solvers.water.hydraulics import Floats, Positions
 from shocknet.solvers.water.lines import Line, Lines
 from shocknet.solvers.water.model import AT_CROWN_M, Model
 from shocknet.solvers.water.pipes import GRAVITY
-from shocknet.solvers.water.ratings import DROWNED_ORIFICE, Lifter, Regulator
+from shocknet.solvers.water.ratings import DROWNED_ORIFICE, RAMP_M, Lifter, Regulator
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +84,9 @@ def _filled(kind: np.dtype[Any], count: int, indices: list[Positions], **numbers
 
 
 def _nodes(model: Model, tolerance_m: float) -> Records:
+    tolerance = tolerance_m * np.clip(model.crown / 0.25, 0.1, 1.0)  # finer in tiny pipes
+    wells = [pump.source for pump in model.lifters]
+    tolerance[wells] = np.minimum(tolerance[wells], RAMP_M / 20)
     return _filled(
         NODE,
         len(model.top),
@@ -93,7 +96,7 @@ def _nodes(model: Model, tolerance_m: float) -> Records:
         lost=~model.ponds,
         crown=model.crown - AT_CROWN_M,
         calm=np.inf,
-        tolerance=tolerance_m * np.clip(model.crown / 0.25, 0.1, 1.0),  # finer in tiny pipes
+        tolerance=tolerance,
         base_inflow=model.base_inflow,
     )
 

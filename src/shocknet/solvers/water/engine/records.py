@@ -36,9 +36,11 @@ PIPE = _fixed(
 )
 REGULATOR = _fixed(
     "source target source_entry target_entry rating drowning drowned_orifice",
-    "source_crest target_crest forward backward full by_fall",
+    "source_crest target_crest least_flow most_flow full by_fall",
 )
-PUMP = _fixed("source target source_entry target_entry rating", "by_lift rise on off")
+PUMP = _fixed(
+    "source target source_entry target_entry rating", "least_flow most_flow by_lift rise on off"
+)
 
 BLOCK = _in_lanes("x y slope")
 """Not lanes, but sixteen pieces of a line."""

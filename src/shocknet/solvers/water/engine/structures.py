@@ -32,25 +32,21 @@ def enter_regulators(plan: Plan, lanes: Lanes, damped: Vector) -> None:
 
         rated = head - link.by_fall * tail
         free, by_rated = look_up(blocks, last, link.rating, rated)
-        by_rated = maximum(
-            by_rated, select(turning & (link.by_fall > 0), free / (rated + 1e-9), 0.0)
-        )
-        per_span = 1.0 / select(
-            covered, maximum(head - 0.5 * link.full, 0.25 * link.full), head + 1e-9
-        )
+        chord = select(turning & (link.by_fall > 0), free / (rated + 1e-9), 0.0)
+        by_rated = maximum(by_rated, chord)
+        over_middle = maximum(head - 0.5 * link.full, 0.25 * link.full)
+        per_span = 1.0 / select(covered, over_middle, head + 1e-9)
         share = minimum(fall * per_span, 1.0)
         as_weir, weir_slope = look_up(blocks, last, link.drowning, share)
         as_orifice, orifice_slope = look_up(blocks, last, link.drowned_orifice, share)
-        passing, slope = (
-            select(covered, as_orifice, as_weir),
-            select(covered, orifice_slope, weir_slope),
-        )
+        passing = select(covered, as_orifice, as_weir)
+        slope = select(covered, orifice_slope, weir_slope)
         slope = select(turning & (slope > 0.0), maximum(slope, passing / (share + 1e-9)), slope)
 
         by_fall = free * slope * per_span
         by_head = select(head > 0.0, by_rated * passing + by_fall * (1.0 - share), 0.0)
         by_tail = select(drowned, by_fall + link.by_fall * by_rated * passing, 0.0)
-        gate = select(forward, full(head, link.forward), link.backward)
+        gate = select(forward, full(head, link.most_flow > 0), link.least_flow < 0)
         flow = gate * select(forward, free, -free) * passing
         by_source = gate * select(forward, by_head, by_tail)
         by_target = gate * select(forward, by_tail, by_head)
