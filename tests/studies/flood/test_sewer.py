@@ -66,23 +66,27 @@ def test_rims_and_offsets_are_those_that_swmm_derives(swmm, tmp_path, request, n
     assert ours[~conduit, 0] == pytest.approx(theirs[0][~conduit], abs=1e-6)
 
 
-def test_tanks_hold_what_they_hold_in_swmm(swmm, tmp_path):
+def test_tanks_fill_as_they_do_in_swmm(swmm, tmp_path):
     shapes = [
         *("FUNCTIONAL 20 0.5 30", "FUNCTIONAL 7 0 3", "CYLINDRICAL 6 4 0", "CONICAL 6 4 1.5"),
-        *("PYRAMIDAL 6 4 2", "PARABOLIC 6 4 5", "TABULAR short", "TABULAR late"),
+        *("PYRAMIDAL 6 4 2", "PARABOLIC 6 4 5", "TABULAR short", "TABULAR late", "TABULAR narrow"),
     ]
-    text = "[OPTIONS]\nFLOW_UNITS CFS\nFLOW_ROUTING DYNWAVE\nEND_TIME 1:00\n[STORAGE]\n"
-    text += "".join(f"t{k} 5 8 7 {shape}\n" for k, shape in enumerate(shapes))
-    text += "[OUTFALLS]\nout 0 FREE\n[OUTLETS]\no t0 out 0 FUNCTIONAL/DEPTH 1 1\n"
+    text = "[OPTIONS]\nFLOW_ROUTING DYNWAVE\nEND_TIME 1:00\nROUTING_STEP 1\nMIN_SURFAREA 0.01\n"
+    for k, shape in enumerate(shapes):
+        text += f"[STORAGE]\nt{k} 5 20 0 {shape}\n[DWF]\nt{k} FLOW 0.02\n"
+    text += "[OUTFALLS]\nout 0 FREE\n[OUTLETS]\no t0 out 19 FUNCTIONAL/DEPTH 1 1\n[CURVES]\n"
     path = tmp_path / "a.inp"
-    path.write_text(text + "[CURVES]\nshort STORAGE 0 5 2 9\nlate STORAGE 3 10 9 4\n")
+    path.write_text(text + "short STORAGE 0 5 2 9\nlate STORAGE 3 10 19 4\nnarrow STORAGE 0 10 3 8")
     tanks, (toolkit, names) = prepare_sewer(sn.read(path)).model.tanks, swmm(path)
     toolkit.swmm_start(False)
-    theirs = [toolkit.node_get_result(k, names.NodeResult.VOLUME) for k in range(len(shapes))]
+    while toolkit.swmm_step():
+        pass
+    for k, tank in enumerate(tanks):
+        at = toolkit.project_get_index(names.ObjectType.NODE, f"t{k}")
+        depth = toolkit.node_get_result(at, names.NodeResult.DEPTH) * 0.3048
+        areas = np.interp((np.arange(2000) + 0.5) / 2000 * depth, tank.area_m2.x, tank.area_m2.y)
+        assert areas.mean() * depth == pytest.approx(0.02 * 3600 * 0.3048**3, rel=0.005), shapes[k]
     toolkit.swmm_end()
-    depth = (np.arange(2000) + 0.5) / 2000 * 7 * 0.3048
-    ours = [np.interp(depth, tank.area_m2.x, tank.area_m2.y).mean() * 7 * 0.3048 for tank in tanks]
-    assert ours == pytest.approx(np.array(theirs) * 0.3048**3, rel=2e-3)
 
 
 def test_stages_start_with_the_file_and_tides_repeat(read):

@@ -16,10 +16,10 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
 from shocknet.formats.tables.table import listed
 from shocknet.formats.water import sewer_names
-from shocknet.formats.water.sewer_data import LINK_DEFAULTS
 from shocknet.formats.water.sewer_manholes import manhole_data
 from shocknet.formats.water.sewer_picker import UNIT_NAMES, Findings, Picker, size_unit
 from shocknet.formats.water.swmm_layout import FOOT_M, TEXTS
+from shocknet.network.sewer_attributes import LINK_DEFAULTS
 
 _PLAIN_ROLES = (
     *("source_invert_m", "target_invert_m", "source_offset_m", "target_offset_m", "barrels"),
@@ -37,7 +37,10 @@ def add_sewer_data(draft: Draft, node_tables: list[NodeColumns], options: ReadOp
     has_sizes = "diameter" in pipes.found or "nominal_diameter" in pipes.found
     named = [pipes.found.get("source_invert_m"), *(each.found.get("invert_m") for each in manholes)]
     has_inverts = any(column and "inv" in column.name.lower() for column in named)
-    if not (has_sizes or has_inverts or (any(named) and "height_m" in pipes.found)):
+    # A height alone could be anything's, but SWMM's own tables call it Geom1.
+    height = pipes.found.get("height_m")
+    has_sizes |= bool(height and (any(named) or names.key(height.name).startswith("geom")))
+    if not (has_sizes or has_inverts):
         return
     findings.length_unit = _length_unit(draft, pipes, manholes)
     pipe_data = _pipe_data(draft, pipes, findings)

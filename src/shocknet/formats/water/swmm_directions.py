@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.formats.tables.table import listed
-from shocknet.formats.water.sewer_data import END_COLUMNS
 from shocknet.formats.water.swmm_elements import fall_m
 from shocknet.formats.water.swmm_words import Record
+from shocknet.network.sewer_attributes import END_COLUMNS
 
 
 def turn_uphill_conduits(links: list[Record], nodes: dict[str, Record]) -> list[str]:

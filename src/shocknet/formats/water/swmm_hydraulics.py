@@ -8,9 +8,9 @@ import pandas as pd
 
 from shocknet.formats.water import swmm_curves, swmm_elements, swmm_inflows
 from shocknet.formats.water.inp_sections import Sections, join_words
-from shocknet.formats.water.sewer_data import LINK_DEFAULTS, NODE_DEFAULTS
 from shocknet.formats.water.swmm_layout import LINK_SECTIONS, NODE_SECTIONS
 from shocknet.formats.water.swmm_words import Record, SwmmWords, word_at
+from shocknet.network.sewer_attributes import LINK_DEFAULTS, NODE_DEFAULTS
 
 KEPT_SECTIONS = (
     *("OPTIONS", *NODE_SECTIONS.values(), *LINK_SECTIONS.values(), "XSECTIONS", "LOSSES"),

@@ -7,8 +7,8 @@ import pandas as pd
 
 from shocknet.errors import InputError
 from shocknet.formats.water import swmm_layout as layout
-from shocknet.formats.water.sewer_data import LINK_DEFAULTS, NODE_DEFAULTS
 from shocknet.network.network import Network
+from shocknet.network.sewer_attributes import LINK_DEFAULTS, NODE_DEFAULTS
 from shocknet.solvers.water.sections import arc_height
 from shocknet.solvers.water.sections_standard import STANDARD_SIZES
 from shocknet.studies.flood.sewer_tables import SewerTables, setting

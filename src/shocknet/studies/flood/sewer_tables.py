@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
-from shocknet.formats.water.sewer_data import LINK_DEFAULTS, NODE_DEFAULTS
 from shocknet.formats.water.swmm_layout import CURVES, TEXTS
 from shocknet.network.network import Network
+from shocknet.network.sewer_attributes import LINK_DEFAULTS, NODE_DEFAULTS
 from shocknet.solvers.water.hydraulics import Curve
 
 CURVE_KINDS = {

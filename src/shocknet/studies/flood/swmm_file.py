@@ -9,18 +9,21 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from shocknet.formats.water.inp_sections import join_words, split_words
+from shocknet.formats.water.swmm_layout import DIVIDER_WORDS
 from shocknet.network.network import Network
 from shocknet.solvers.water.hydraulics import Curve, Floats
+from shocknet.solvers.water.solver import Solver
 from shocknet.solvers.water.storms import Storm
-from shocknet.studies.flood.sewer import checked_tables
+from shocknet.studies.flood.sewer import checked_tables, prepare_sewer
 from shocknet.studies.flood.sewer_structures import stage_of
 from shocknet.studies.flood.sewer_tables import SewerTables
 from shocknet.studies.flood.swmm_lines import Line, element_lines, number
 from shocknet.studies.flood.swmm_original import Original
 
 LONGEST_STEP_S = 5.0
-SETTLING_S = 6 * 3600.0
-"""How long SWMM is given to settle the base flow before a storm."""
+SETTLING_S = 3600.0
+"""How long SWMM has to make the settled base flow its own. From dry, it can take a day."""
 # SWMM reads a section only after those that it refers to.
 _ORDER = (
     *("TITLE", "OPTIONS", "FILES", "REPORT", "JUNCTIONS", "OUTFALLS", "DIVIDERS", "STORAGE"),
@@ -34,7 +37,7 @@ _LONGEST_NAME = 80
 def swmm_text(network: Network, storm: Storm, until_s: float) -> str:
     """The text of an .inp file that follows a storm until `until_s` seconds after its time 0.
 
-    A sewer with a base flow and no initial depths starts six hours earlier, to settle. The
+    A sewer with a base flow and no initial depths starts an hour earlier, to settle. The
     report starts at time 0.
 
     >>> import shocknet as sn
@@ -77,12 +80,22 @@ class SwmmFile:
         self.initial_depth_m = {str(name): depth for name, depth in depths[depths > 0].items()}
         self.tanks = set(nodes.index[nodes["kind"] == "storage"])
         flows = nodes["base_inflow_m3s"] / self.conventions.factor("flow_m3s")
+        lines = original.merged(element_lines(sewer, self.conventions))
+        if self.needs_settling:
+            lines = _starting_at(lines, self._settled_depths(network))
         self._lines = [
             ("TITLE", f"Sewer {' '.join(network.name.split())[:200]}, with one storm of shocknet"),
-            *original.merged(element_lines(sewer, self.conventions)),
+            *lines,
             *(("DWF", f"{name} FLOW {number(flow)}") for name, flow in flows[flows > 0].items()),
             *_map_lines(network, sewer, self.node_of),
         ]
+
+    def _settled_depths(self, network: Network) -> dict[str, float]:
+        """By name in upper case, in the file's unit. SWMM refuses a depth above a node's top."""
+        model = prepare_sewer(network).model
+        top = (model.nodes.rim_m + model.nodes.surcharge_m) * (1 - 1e-6)
+        depth = np.minimum(Solver(model).base_depth_m, top) / self.conventions.factor("depth_m")
+        return dict(zip(map(str.upper, self.node_names), depth.round(9).tolist(), strict=False))
 
     def text(
         self,
@@ -145,6 +158,22 @@ class SwmmFile:
             ("TIMESERIES", f"{name} {seconds / 3600:.8f} {value:.8g}")
             for seconds, value in zip(curve.x.tolist(), values, strict=True)
         ]
+
+
+def _starting_at(lines: list[Line], depths: dict[str, float]) -> list[Line]:
+    """With these initial depths, and all other words as they were."""
+    found = []
+    for section, text in lines:
+        if section in ("JUNCTIONS", "STORAGE", "DIVIDERS"):
+            words, at = split_words(text), 3
+            if section == "DIVIDERS":
+                rule = (n for name, n in DIVIDER_WORDS.items() if words[3].lower().startswith(name))
+                at = 5 + next(rule)
+            words += ["0"] * (at + 1 - len(words))
+            words[at] = number(depths[words[0].upper()])
+            text = join_words(words)
+        found.append((section, text))
+    return found
 
 
 def _hydrographs(storm: Storm) -> Iterator[tuple[int, Curve]]:

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from shocknet.formats.water import swmm_layout as layout
-from shocknet.formats.water.sewer_data import END_COLUMNS
 from shocknet.formats.water.swmm_layout import Conventions, Layout
+from shocknet.network.sewer_attributes import END_COLUMNS
 from shocknet.studies.flood.sewer_tables import SewerTables, setting
 
 Line = tuple[str, str]
