@@ -76,7 +76,9 @@ def test_an_alteration_reaches_swmm_and_the_rest_stays_word_for_word(read):
     assert wider in by_hand
     original = in_swmm_as_it_stands(by_hand, network, storm, UNTIL_S)
     assert_agrees(Swmm(altered).run(storm, UNTIL_S), original)
-    own = [line for line in text.splitlines() if line.startswith(("backwards c", "brake", "IF", "GR"))]
+    own = [
+        line for line in text.splitlines() if line.startswith(("backwards c", "brake", "IF", "GR"))
+    ]
     assert set(own) <= set(swmm_text(altered, storm, UNTIL_S).splitlines())
 
 

@@ -15,7 +15,8 @@ _WORD = re.compile(r'"([^"]*)"?|(\S+)')
 def section_key(name: str) -> str:
     """The first four letters, as both programs accept shortened names."""
     name = name.strip("[] \t").upper()
-    return "INLET_USAGE" if name.startswith("INLET_") else name[:4]
+    # These two would share theirs with [INLETS] and [LID_CONTROLS].
+    return next((key for key in ("INLET_", "LID_U") if name.startswith(key)), name[:4])
 
 
 def split_sections(lines: Iterable[tuple[int, str]]) -> Sections:

@@ -80,7 +80,10 @@ def _link(
 ) -> Record:
     link: Record = {"id": row[0], "source": word_at(row, 1), "target": word_at(row, 2)}
     link |= {"kind": kind, "line": line}
-    link |= words.record(line, row[3:], layout.LINKS[kind], _LEAST_WORDS[kind])
+    columns = layout.LINKS[kind]
+    if not word_at(row, 3).upper().startswith("ROADWAY"):
+        columns = tuple(None if "road_" in str(column) else column for column in columns)
+    link |= words.record(line, row[3:], columns, _LEAST_WORDS[kind])
     if kind == "outlet":
         relation, _, by = link.get("subtype", "").partition("/")
         tabular = words.keyword(line, relation, ("functional", "tabular")) == "tabular"

@@ -137,7 +137,8 @@ class _Rows:
         """In a SWMM file, a link's sizes and losses have lines of their own."""
         lines = self.network.tables.get("swmm_lines")
         if self.what == "link" and lines is not None:
-            section = "XSECTIONS" if column in _SIZES else "LOSSES" * (column in layout.LOSSES)
+            is_size = column in _SIZES and (column != "curve" or row["kind"] == "conduit")
+            section = "XSECTIONS" if is_size else "LOSSES" * (column in layout.LOSSES)
             own = (lines["section"] == section) & (lines["name"].str.upper() == row["id"].upper())
             if own.any():
                 return lines["line"][own].iloc[-1]
