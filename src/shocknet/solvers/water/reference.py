@@ -98,14 +98,16 @@ def conduit_law(pipes: Pipes, pipe: int, depth: Floats, flow: float, step_s: flo
     brink = min(critical * (pipes.low_brink if downhill else pipes.high_brink)[pipe], height)
     outlet = max(tail, min(brink, inlet))
     middle = (inlet + outlet) / 2
-    froude = (critical / middle) ** 2
+    froude = (critical / middle) ** 2  # nearly
     slow = _clip(2 * (1 - froude), 0, 1) if downhill and drop > 0 else 1
     typical = (inlet + slow * (middle - inlet)) / height
     area, conveyance = full_area * shape.area(typical), full_conveyance * shape.conveyance(typical)
 
     # Minor losses and the gain in speed count as further length.
     width = full_area * shape.area.slope_at(typical) / height
-    velocity_heads = pipes.losses[pipe] + 2 * width * (inlet - outlet) / area
+    # Beyond a Froude number of 1, the whole gain would make a wave grow as it travels.
+    damping = max(flow**2 * width / (GRAVITY * area**3), 1)
+    velocity_heads = pipes.losses[pipe] + 2 * width * (inlet - outlet) / area / damping
     resisting = max(length + velocity_heads * (conveyance / area) ** 2 / (2 * GRAVITY), length / 2)
     # Into a pool, a conduit carries no more than the normal flow at its inlet's depth.
     fall = drop + max(high, 0) - max(low, 0)

@@ -24,38 +24,38 @@ def begin_conduits(plan: Plan, lanes: Lanes, per_step: Vector) -> None:
         low = get(lanes.nodes[pipe.target].depth) - pipe.low_offset
         forward = flow >= 0.0
 
-        # Depths are shares of the height here.
-        critical, deepening = look_up(
-            blocks, last, pipe.critical_line, abs(flow) * pipe.per_critical
-        )
+        # The depths at both ends and the one that friction goes by, as shares of the height.
+        scaled = abs(flow) * pipe.per_critical
+        critical, deepening = look_up(blocks, last, pipe.critical_line, scaled)
         inlet = clip(select(forward, high, low) * pipe.per_height, DAMP, 1.0)
         tail = clip(select(forward, low, high) * pipe.per_height, 0.0, 1.0)
-        brink = minimum(
-            critical * select(forward, full(flow, pipe.low_brink), pipe.high_brink), 1.0
-        )
-        falls_freely = (tail < brink) & (brink < inlet)
+        brink = critical * select(forward, full(flow, pipe.low_brink), pipe.high_brink)
+        brink = minimum(brink, 1.0)
         outlet = maximum(tail, minimum(brink, inlet))
         middle = 0.5 * (inlet + outlet)
-        froude = critical / middle
-        slow = clip(2.0 - 2.0 * froude * froude, 0.0, 1.0)
-        depth = inlet + select(forward & (pipe.drop > 0), slow, 1.0) * (middle - inlet)
-
-        conveyance, _ = look_up(blocks, last, pipe.conveyance_line, depth)
-        area, width = look_up(blocks, last, pipe.area_line, depth)
+        shallow = critical / middle
+        slow = clip(2.0 - 2.0 * shallow * shallow, 0.0, 1.0)
+        typical = inlet + select(forward & (pipe.drop > 0), slow, 1.0) * (middle - inlet)
+        conveyance, _ = look_up(blocks, last, pipe.conveyance_line, typical)
+        area, width = look_up(blocks, last, pipe.area_line, typical)
         at_inlet, _ = look_up(blocks, last, pipe.conveyance_line, minimum(inlet, pipe.best_depth))
+
+        # Minor losses and the gain in speed count as further length.
         per_area = 1.0 / area
-        speed = conveyance * per_area
-        speeding = width * (inlet - outlet) * per_area
-        length = maximum(1.0 + speed * speed * (pipe.losses + pipe.convection * speeding), 0.5)
+        speed, widening = scaled * per_area, width * per_area
+        speeding = 2.0 * widening * (inlet - outlet) / maximum(speed * speed * widening, 1.0)
+        velocity_head = pipe.velocity_head * (conveyance * per_area) * (conveyance * per_area)
+        per_length = 1.0 / maximum(1.0 + (pipe.losses + speeding) * velocity_head, 0.5)
+        # Into a pool, a conduit carries no more than the normal flow at its inlet's depth.
         fall = pipe.drop + maximum(high, 0.0) - maximum(low, 0.0)
         pooled = clip(fall * pipe.per_drop, LEAST_SLOPE_SHARE, 1.0)
-        per_length = 1.0 / length
         ratio = conveyance / at_inlet
         factor = pipe.conductance * sqrt(minimum(ratio * ratio * per_length, 1.0 / pooled))
         plain = pipe.conductance * sqrt(per_length)
 
         inertia = pipe.inertia * per_step * minimum(per_area, 1 / LEAST_MOVING_AREA)
         inertia = maximum(inertia, LEAST_INERTIA)
+        falls_freely = (tail < brink) & (brink < inlet)
         inertia += select(falls_freely, deepening * (pipe.per_critical * pipe.height), 0.0)
         put(law.forward, select(forward, factor, plain))
         put(law.backward, select(forward, plain, factor))

@@ -106,6 +106,7 @@ def end_nodes(plan: Plan, lanes: Lanes, done: Vector, step: Vector) -> tuple[Vec
             spilt = maximum(held + gain - maximum(held, node.top_volume), 0.0)
             add(state.flood, select(done, spilt, 0.0))
             held += gain
+            outflow += 0.0 * held  # NaN after an overflow at any node, so that it is noticed
             if node.lost:
                 held, depth = minimum(held, node.top_volume), minimum(depth, node.top)
             put_where(done, trial.held, held)
@@ -113,7 +114,6 @@ def end_nodes(plan: Plan, lanes: Lanes, done: Vector, step: Vector) -> tuple[Vec
             upper, lower = maximum(depth, before), minimum(depth, before)
             above = clip((upper - node.crown) / (upper - lower + 1e-9), 0.0, 1.0)
             add(state.above_crown_s, select(done, above * step, 0.0))
-            outflow += 0.0 * held  # so that an overflow anywhere is noticed
             rise, high = maximum(rise, depth - peak), high | (depth > node.calm)
             spilling |= (spilt > 0.0) & (depth > node.calm)
         else:

@@ -123,7 +123,7 @@ def _pipes(model: Model, indices: list[Positions]) -> Records:
         per_drop=np.divide(1, pipes.drop, out=np.zeros_like(pipes.drop), where=pipes.drop > 0),
         per_critical=1 / (pipes.area * np.sqrt(GRAVITY * pipes.height)),
         conductance=conductance,
-        losses=pipes.losses * velocity_head,
-        convection=2 * velocity_head,
+        losses=pipes.losses,
+        velocity_head=velocity_head,
         inertia=pipes.length / (GRAVITY * pipes.area),
     )

@@ -32,7 +32,7 @@ PIPE = _fixed(
     "source target source_entry target_entry conveyance_line area_line critical_line",
     "high_offset low_offset drop height per_height best_depth least_flow most_flow "
     "high_brink low_brink per_drop per_critical conductance best_conveyance losses inertia "
-    "convection",
+    "velocity_head",
 )
 REGULATOR = _fixed(
     "source target source_entry target_entry rating drowning drowned_orifice",
