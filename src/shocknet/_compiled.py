@@ -17,7 +17,8 @@ _IMPORT = re.compile(
     r"^[ \t]*(?:from +([\w.]+) +)?import +(\([^)]*\)|(?:\\\r?\n|[^\n])*)", re.MULTILINE
 )
 _MAY_HOLD_COMPILED_CODE = re.compile(r"numba|_compiled|\bvectors\b")
-# Counting references to arrays would slow the engine's inner loops by more than half.
+# Counting references to arrays would slow the engine's inner loops by more than half. The
+# option is private to Numba, so tests/test_compiled.py checks that it still works.
 _NO_ALLOCATION = {"_nrt": False}
 
 
@@ -45,6 +46,11 @@ def inlined_in_place(function: Function) -> Function:
     return _inlined(function, **_NO_ALLOCATION)
 
 
+def called_in_place(function: Function) -> Function:
+    """`inlined_in_place`, for a helper that is to stay a call: see `vectors.never_inline`."""
+    return _inlined(function, forceinline=False, **_NO_ALLOCATION)
+
+
 def _cached(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
@@ -57,7 +63,7 @@ def _cached(function: Function, **options: Any) -> Function:
 
 
 def _inlined(function: Function, **options: Any) -> Function:
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True} | options
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from shocknet._arrays import Flags, Integers
 from shocknet._compiled import compiled_in_place, inlined_in_place
-from shocknet.predictors._prefetch import AHEAD, prefetch
 from shocknet.solvers.burgers.orientation import Orientation
+from shocknet.solvers.vectors import AHEAD, prefetch
 
 
 class FlowOrder(NamedTuple):

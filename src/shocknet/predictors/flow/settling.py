@@ -7,11 +7,11 @@ import numpy as np
 
 from shocknet._arrays import Floats
 from shocknet._compiled import compiled_in_place, inlined_in_place
-from shocknet.predictors._prefetch import AHEAD, prefetch
 from shocknet.predictors.flow.node_balance import TINY, pass_on, store, travel
 from shocknet.predictors.flow.terrain import DELAY_STEPS, NORMAL_QUANTILES, Terrain
 from shocknet.predictors.flow_order import FlowOrder
 from shocknet.solvers.streams import subkey
+from shocknet.solvers.vectors import AHEAD, prefetch
 
 CHUNK = 256
 """Places settled together. A row of the chunk fits in one byte."""

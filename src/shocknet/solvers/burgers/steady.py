@@ -17,7 +17,7 @@ MOST_SETTLE = 20
 LONGEST_BURN_IN = 10**9
 
 
-class BurnInPlan(NamedTuple):
+class BurnInLimits(NamedTuple):
     """In intervals. Burn-in is fixed if `least` equals `most`."""
 
     least: int
@@ -26,10 +26,10 @@ class BurnInPlan(NamedTuple):
     """Between two samples of the mean load."""
 
 
-def plan_burn_in(model: Model) -> BurnInPlan:
+def plan_burn_in(model: Model) -> BurnInLimits:
     if model.burn_in is not None:
         total = model.burn_in + model.window
-        return BurnInPlan(model.burn_in, model.burn_in, max(1, total // 100))
+        return BurnInLimits(model.burn_in, model.burn_in, max(1, total // 100))
     if model.dissipation * LONGEST_BURN_IN < max(model.settle, MOST_SETTLE):
         raise InputError(
             f"With dissipation {model.dissipation:g} and settle {model.settle:g} no steady state "
@@ -38,7 +38,7 @@ def plan_burn_in(model: Model) -> BurnInPlan:
     # Under strong dissipation the paper's spacing would not fit the test into the longest burn-in.
     spacing = min(PAPER_SPACING, math.ceil(1 / model.dissipation))
     least = max(round(model.settle / model.dissipation), CHANGES_TESTED * spacing)
-    return BurnInPlan(least, max(least, round(MOST_SETTLE / model.dissipation)), spacing)
+    return BurnInLimits(least, max(least, round(MOST_SETTLE / model.dissipation)), spacing)
 
 
 def has_been_steady(moments: Floats, node_count: int) -> bool:

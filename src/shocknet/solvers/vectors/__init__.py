@@ -23,7 +23,7 @@ from shocknet.solvers.vectors.arithmetic import (
     sqrt,
     subtract_product,
 )
-from shocknet.solvers.vectors.codegen import LANES, QUAD, intrinsic
+from shocknet.solvers.vectors.codegen import LANES, QUAD, intrinsic, never_inline, opaque
 from shocknet.solvers.vectors.float_mode import FLUSH_DENORMALS, swap_float_mode
 from shocknet.solvers.vectors.lanes import (
     all_lanes,
@@ -38,18 +38,24 @@ from shocknet.solvers.vectors.lanes import (
     transpose,
 )
 from shocknet.solvers.vectors.memory import (
+    AHEAD,
+    CACHE_LINE,
     aligned_zeros,
     full,
     gather,
     load,
     load_quad,
     peek,
+    prefetch,
+    prefetch_far,
     store,
     zeros,
 )
 from shocknet.solvers.vectors.permutation import permute
 
 __all__ = [
+    "AHEAD",
+    "CACHE_LINE",
     "FLUSH_DENORMALS",
     "LANES",
     "QUAD",
@@ -70,8 +76,12 @@ __all__ = [
     "load_quad",
     "maximum",
     "minimum",
+    "never_inline",
+    "opaque",
     "peek",
     "permute",
+    "prefetch",
+    "prefetch_far",
     "quad",
     "reinterpret",
     "second_quad",

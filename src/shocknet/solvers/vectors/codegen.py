@@ -47,6 +47,26 @@ def operation(result: Any, arguments: Sequence[Any], emit: Callable[..., Any]) -
     return result(*arguments), generate
 
 
+@intrinsic
+def opaque(_: Any, counter: Any) -> Any:
+    """An integer unchanged, but hidden from the optimiser.
+
+    A loop that steps its counter through this is left as it is written. LLVM would unroll it and
+    give each array a counter of its own, which makes a loop of a few turns slower.
+    """
+
+    def emit(_: Any, builder: Any, value: Any) -> Any:
+        return builder.asm(ir.FunctionType(value.type, [value.type]), "", "=r,0", [value], False)
+
+    return operation(types.int64, (types.int64,), emit)
+
+
+@intrinsic
+def never_inline(_: Any) -> Any:
+    """Keep the function that calls this apart from its callers, with all registers to itself."""
+    return operation(types.none, (), lambda _, builder: builder.function.attributes.add("noinline"))
+
+
 def shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
     """Pick lanes, counted through `first` and on through `second`."""
     picks = ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes)

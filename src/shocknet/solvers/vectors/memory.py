@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numpy.typing import DTypeLike, NDArray
 
 from shocknet.solvers.vectors.codegen import (
@@ -17,13 +18,15 @@ from shocknet.solvers.vectors.codegen import (
     operation,
 )
 
-_CACHE_LINE = 64
+CACHE_LINE = 64
+AHEAD = 24
+"""How far to `prefetch`: the turns of a short loop that take as long as a read from memory."""
 
 
 def aligned_zeros(size: int, dtype: DTypeLike) -> NDArray[Any]:
     """Zeros that start on a cache line: a vector that straddles two lines costs twice."""
-    padded = np.zeros(size + _CACHE_LINE // np.dtype(dtype).itemsize, dtype=dtype)
-    start = -padded.ctypes.data % _CACHE_LINE // padded.itemsize
+    padded = np.zeros(size + CACHE_LINE // np.dtype(dtype).itemsize, dtype=dtype)
+    start = -padded.ctypes.data % CACHE_LINE // padded.itemsize
     return padded[start : start + size]
 
 
@@ -79,6 +82,27 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         builder.store(value, _address(context, builder, data, at, vector), align=1)
 
     return operation(types.none, (array, types.intp, vector), emit)
+
+
+def _prefetcher(closeness: int) -> Any:
+    def ask(_: Any, array: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, data: Any, at: Any) -> None:
+            address = _address(context, builder, data, at, array.dtype)
+            address, word = builder.bitcast(address, cgutils.voidptr_t), ir.IntType(32)
+            kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+            hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+            read, is_data = word(0), word(1)
+            builder.call(hint, [address, read, word(closeness), is_data])
+
+        return operation(types.none, (array, types.intp), emit)
+
+    return intrinsic(ask)
+
+
+prefetch = _prefetcher(3)
+"""Ask the processor for array[index] ahead of its use. An index out of bounds does no harm."""
+prefetch_far = _prefetcher(2)
+"""`prefetch` into the second cache only, which can have more requests under way."""
 
 
 @intrinsic

@@ -13,6 +13,7 @@ from shocknet.solvers.burgers.engine.drivers import Perturbations, perturb
 from shocknet.solvers.burgers.engine.kernels import (
     STEPS_BETWEEN_FLUSHES,
     absorb_at_held_nodes,
+    book_held_nodes,
     flush_sums,
     release,
 )
@@ -73,12 +74,13 @@ def _advance(
     while steps > 0:
         first = ledger.steps % PASS_STEPS
         last = min(PASS_STEPS, first + steps)
-        if first == 0 and not move_cells(layout, state):
+        if first == 0 and not move_cells(layout, state, layout.regions[0]):
             return False
         _choose_watched(state, damage)
         for step in range(first, last):
             _shed(state, wiring, damage, step, largest_part)
-            absorb_at_held_nodes(state, step, step + 1)
+            absorb_at_held_nodes(state, layout.regions[0], step, step + 1)
+            book_held_nodes(state, step, step + 1)
             ledger.steps += 1
             for group in damage.watched[: damage.ledger[0].watched_count]:
                 catch_up(layout, state, damage, group)

@@ -4,24 +4,35 @@ from typing import Any
 
 import numpy as np
 
-from shocknet._arrays import Floats, Integers
-from shocknet._compiled import inlined_in_place
-from shocknet.solvers.burgers.engine.layout import NEXT_FLUX, RECORD, Layout, State
+from shocknet._arrays import Floats
+from shocknet._compiled import called_in_place, inlined_in_place
+from shocknet.solvers.burgers.engine.deliveries import (
+    deliver_ends,
+    deliver_tap,
+    deliver_taps,
+    keep_deliveries,
+    park,
+)
+from shocknet.solvers.burgers.engine.fetching import fetch_ahead, outgrows_cache
+from shocknet.solvers.burgers.engine.layout import (
+    NEXT_FLUX,
+    RECORD,
+    TAP,
+    TRACED_STEPS,
+    Layout,
+    State,
+)
 from shocknet.solvers.vectors import (
     LANES,
-    QUAD,
-    add_product,
-    first_quad,
-    fourth_quad,
+    all_lanes,
+    convert,
     load,
-    load_quad,
     maximum,
+    never_inline,
+    opaque,
     peek,
-    quad,
-    second_quad,
     store,
     subtract_product,
-    third_quad,
     transpose,
     zeros,
 )
@@ -30,65 +41,60 @@ LARGEST_CELL = 0.5 + 1e-6
 """λρ ≤ 1, with room for rounding where a pulse sits exactly on the limit."""
 
 
-@inlined_in_place
-def move_cells(layout: Layout, state: State) -> bool:
-    """Also adds what the edges deliver to `State.inflow`. False if a cell broke λρ ≤ 1."""
-    nodes, cells, inflow, trace = state.nodes, state.cells, state.inflow, state.trace
-    first_cell, first_tap, taps = layout.first_cell, layout.first_tap, layout.taps
-    plane = len(trace) // 3
-    highest = zeros(cells)
-    for group in range(len(first_cell) - 1):
-        start = np.int64(first_cell[group])
-        flux = load_steps(nodes, group * RECORD + NEXT_FLUX)
+@called_in_place
+def move_cells(layout: Layout, state: State, region: Any) -> bool:
+    """Also adds what the ends and taps deliver to `State.inflow`. False if a cell broke λρ ≤ 1.
+
+    Rows keep the CPU's arithmetic busy, and deliveries its loads and stores. So each group's
+    deliveries are made between the rows of the next group, where the two overlap.
+    """
+    never_inline()
+    first, end = region.first_group, region.first_sink_group
+    if first == end:
+        return True
+    cells, trace = state.cells, state.trace
+    highest = nothing = zeros(cells)
+    ends = (nothing, nothing, nothing, nothing)
+    tap, row = peek(layout.first_tap, first), peek(layout.first_cell, first)
+    slot = first * LANES
+    for group in range(first, end):
+        if outgrows_cache(state):
+            fetch_ahead(layout, state, group)
+        flux = load_steps(state.nodes, group * RECORD + NEXT_FLUX)
         # The first two cells pass on their next flux too, which puts the cell after them ahead.
-        v, flux = _step_head(cells, start, flux)
+        deliver_ends(layout, state, slot, ends[0])
+        v, flux = _step_head(cells, row, flux)
+        deliver_ends(layout, state, slot + 1, ends[1])
         # The scheme is monotone, so no later cell breaks the limit first.
         highest = maximum(highest, maximum(maximum(v[0], v[1]), maximum(v[2], v[3])))
-        v, flux = _step_head(cells, start + LANES, flux)
-        for row in range(2 * LANES, np.int64(first_cell[group + 1]) - start, LANES):
-            v, flux = _step_row(load(cells, start + row), flux)
-            store(trace, row, v[0])
-            store(trace, plane + row, v[1])
-            store(trace, 2 * plane + row, v[2])
-            store(cells, start + row, v[3])
+        deliver_ends(layout, state, slot + 2, ends[2])
+        v, flux = _step_head(cells, row + LANES, flux)
+        deliver_ends(layout, state, slot + 3, ends[3])
 
-        by_lane = transpose(flux[1], flux[2], flux[3], v[3] * v[3])
-        for lane in range(QUAD):
-            _deliver_ends(inflow, layout.end_inflow, group * LANES + lane, by_lane[lane])
-        for tap in range(np.int64(first_tap[group]), np.int64(first_tap[group + 1])):
-            cell, target = np.int64(peek(taps, 2 * tap)), peek(taps, 2 * tap + 1)
-            end = _steps_of_cell(trace, plane, cells, start, cell)
-            store(inflow, target, add_product(load_quad(inflow, target), end, end))
+        last, row, traced = v[3], row + 2 * LANES, group % 2 * (len(trace) // 2)
+        end_row, end_tap = peek(layout.first_cell, group + 1), peek(layout.first_tap, group)
+        end_of_pairs = min(end_row, row + (end_tap - tap) // (2 * TAP) * LANES)
+        while row < end_of_pairs:
+            last, flux = _step_traced(state, row, traced, flux)
+            deliver_tap(layout, state, tap)
+            deliver_tap(layout, state, tap + TAP)
+            row, traced = opaque(row + LANES), opaque(traced + TRACED_STEPS * LANES)
+            tap = opaque(tap + 2 * TAP)
+        while row < end_row:
+            last, flux = _step_traced(state, row, traced, flux)
+            row, traced = opaque(row + LANES), opaque(traced + TRACED_STEPS * LANES)
+        tap = deliver_taps(layout, state, tap, end_tap)
+
+        ends, slot = transpose(flux[1], flux[2], flux[3], last * last), group * LANES
+        if len(state.parked):
+            park(layout, state, group)
         if len(state.deliveries):
-            _keep_deliveries(layout, state, group, plane, by_lane)
-    store(trace, 0, highest)
-    stable = True
-    for lane in range(LANES):
-        stable &= trace[lane] <= LARGEST_CELL
-    return stable
+            keep_deliveries(layout, state, group, ends)
 
-
-@inlined_in_place
-def _steps_of_cell(trace: Floats, plane: int, cells: Floats, start: Any, cell: Any) -> Any:
-    """A quad: the loads of one of the latest group's cells after each step of the pass."""
-    return quad(
-        peek(trace, cell),
-        peek(trace, plane + cell),
-        peek(trace, 2 * plane + cell),
-        peek(cells, start + cell),
-    )
-
-
-@inlined_in_place
-def _keep_deliveries(layout: Layout, state: State, group: int, plane: int, by_lane: Any) -> None:
-    """In a loop of its own, so that only a cascade pays for it."""
-    for lane in range(QUAD):
-        store(state.deliveries, (group * QUAD + lane) * LANES, by_lane[lane])
-    start, chains = np.int64(layout.first_cell[group]), len(layout.end_inflow)
-    for tap in range(np.int64(layout.first_tap[group]), np.int64(layout.first_tap[group + 1])):
-        cell = np.int64(peek(layout.taps, 2 * tap))
-        end = _steps_of_cell(state.trace, plane, state.cells, start, cell)
-        store(state.deliveries, (chains + tap) * QUAD, end * end)
+    for lane, quads in enumerate(ends):
+        deliver_ends(layout, state, slot + lane, quads)
+    deliver_taps(layout, state, tap, peek(layout.first_tap, end))
+    return all_lanes(convert(highest, np.float64) <= LARGEST_CELL)
 
 
 @inlined_in_place
@@ -124,14 +130,11 @@ def _step_head(cells: Floats, at: Any, inflow: Any) -> tuple[Any, Any]:
 
 
 @inlined_in_place
-def _deliver_ends(inflow: Floats, end_inflow: Integers, slot: int, quads: Any) -> None:
-    """Deliver the four steps' fluxes of a slot and of every fourth after it."""
-    _deliver(inflow, peek(end_inflow, slot), first_quad(quads))
-    _deliver(inflow, peek(end_inflow, slot + QUAD), second_quad(quads))
-    _deliver(inflow, peek(end_inflow, slot + 2 * QUAD), third_quad(quads))
-    _deliver(inflow, peek(end_inflow, slot + 3 * QUAD), fourth_quad(quads))
-
-
-@inlined_in_place
-def _deliver(inflow: Floats, target: int, fluxes: Any) -> None:
-    store(inflow, target, load_quad(inflow, target) + fluxes)
+def _step_traced(state: State, row: int, traced: int, inflow: Any) -> tuple[Any, Any]:
+    """`_step_row` in place, with its earlier steps in the trace. Gives the last step's loads."""
+    v, flux = _step_row(load(state.cells, row), inflow)
+    store(state.trace, traced, v[0])
+    store(state.trace, traced + LANES, v[1])
+    store(state.trace, traced + 2 * LANES, v[2])
+    store(state.cells, row, v[3])
+    return v[3], flux

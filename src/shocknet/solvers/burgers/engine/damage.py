@@ -17,7 +17,7 @@ from shocknet.solvers.burgers.engine.layout import (
     record_of,
     set_branches,
 )
-from shocknet.solvers.burgers.engine.nodes import move_group
+from shocknet.solvers.burgers.engine.nodes import move_nodes
 from shocknet.solvers.burgers.engine.wiring import (
     Wiring,
     cut,
@@ -35,7 +35,7 @@ class Damage(NamedTuple):
 
     capacity: Floats
     alarm: Floats
-    """Below the capacity by more than a pass's rounding."""
+    """The load at which a node is watched: a little below its capacity, to allow for rounding."""
     failed: Flags
     failure_step: Integers
     failure_load: Floats
@@ -73,7 +73,8 @@ def catch_up(layout: Layout, state: State, damage: Damage, group: int) -> None:
     behind = state.ledger[0].steps - damage.reached[group]
     if behind:
         last = steps_into_pass(state)
-        move_group(layout, state, group, last - behind, last, True)
+        groups, steps = (group, group + 1), (last - behind, last)
+        move_nodes(state.nodes, state.inflow, layout.regions[0], groups, steps, True)
         damage.reached[group] += behind
 
 
@@ -146,7 +147,7 @@ def _set_outflow(state: State, slot: int, branches: int) -> None:
 @compiled_in_place
 def mass_on_uncut_edges(layout: Layout, state: State, wiring: Wiring) -> float:
     mass = 0.0
-    for edge in range(len(wiring.cells)):
+    for edge in range(len(wiring.cell_counts)):
         if not is_cut(layout, wiring, edge):
             mass += mass_on_edge(layout, state, wiring, edge)
     return mass

@@ -17,17 +17,20 @@ TRIES_BEFORE_SCAN = 32
 
 
 class Perturbations(NamedTuple):
-    """Which nodes are held, at v = `level`: by `schedule` if it is not empty, or else at random."""
+    """Which nodes are held in each interval, at the stored load `level`.
+
+    They are those of `schedule`. If that is empty, `concurrent` nodes are drawn at random.
+    """
 
     level: float
     hold_steps: int
     schedule: Integers
     key: np.uint64
     concurrent: int
-    sources: Integers
+    candidates: Integers
     """The nodes that can be drawn."""
     weight: Floats
-    """By source, at most 1."""
+    """By candidate: how often it is drawn, relative to the one drawn most."""
     cumulative_weight: Floats
 
 
@@ -57,7 +60,7 @@ def run_intervals(
             break
         if (interval + 1) % spacing == 0 and (interval + 1) // spacing < len(moments):
             row = (interval + 1) // spacing
-            for slot in range(len(state.held)):
+            for slot in layout.summing_order:
                 v = np.float64(state.nodes[record_of(slot) + LOAD])
                 moments[row, 0] += v
                 moments[row, 1] += v * v
@@ -82,20 +85,21 @@ def perturb(slot: Integers, state: State, perturbations: Perturbations, interval
 
 @inlined_in_place
 def _draw(slot: Integers, nodes: Floats, perturbations: Perturbations, key: np.uint64) -> int:
-    """A source with ρ < 1, by weight. Nodes already held are at 1, so none comes twice."""
-    sources, cumulative = perturbations.sources, perturbations.cumulative_weight
+    """Draw, by weight, a node whose load is below 1. A held node is at 1, so none comes twice."""
+    candidates, cumulative = perturbations.candidates, perturbations.cumulative_weight
     for attempt in range(TRIES_BEFORE_SCAN):
-        node = sources[_first_above(cumulative, uniform(key, attempt) * cumulative[-1])]
+        node = candidates[_first_above(cumulative, uniform(key, attempt) * cumulative[-1])]
         if nodes[record_of(slot[node]) + LOAD] < perturbations.level:
             return node
 
-    # Nearly every source is full. Each of the others replaces the choice with its share so far.
+    # Nearly every candidate is full, so go through them all. One that is not full replaces the
+    # choice with the probability of its share in the weight seen so far, which draws by weight.
     chosen, total = NOBODY, 0.0
-    for index in range(len(sources)):
-        if nodes[record_of(slot[sources[index]]) + LOAD] < perturbations.level:
+    for index in range(len(candidates)):
+        if nodes[record_of(slot[candidates[index]]) + LOAD] < perturbations.level:
             total += perturbations.weight[index]
             if uniform(key, TRIES_BEFORE_SCAN + index) * total <= perturbations.weight[index]:
-                chosen = sources[index]
+                chosen = candidates[index]
     return chosen
 
 

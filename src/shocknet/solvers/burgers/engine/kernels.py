@@ -7,11 +7,14 @@ number of steps. The cells run ahead: after a pass that starts at time t, the fi
 chain is at t + 1, the second at t + 2 and the rest at t + 3.
 """
 
+from typing import Any
+
 import numpy as np
 
 from shocknet._arrays import Floats
 from shocknet._compiled import compiled_in_place, inlined_in_place
 from shocknet.solvers.burgers.engine.cells import move_cells
+from shocknet.solvers.burgers.engine.deliveries import deliver_late
 from shocknet.solvers.burgers.engine.layout import (
     BRANCHES,
     CARRY,
@@ -33,7 +36,7 @@ from shocknet.solvers.burgers.engine.layout import (
     set_branches,
 )
 from shocknet.solvers.burgers.engine.nodes import move_nodes
-from shocknet.solvers.vectors import LANES, peek, store, zeros
+from shocknet.solvers.vectors import LANES, QUAD, convert, load, peek, store, zeros
 
 STEPS_BETWEEN_FLUSHES = 512
 
@@ -41,14 +44,22 @@ STEPS_BETWEEN_FLUSHES = 512
 @inlined_in_place
 def advance(layout: Layout, state: State, steps: int, peaks: bool) -> bool:
     """Make some time steps with the same nodes held. False if a cell broke λρ ≤ 1."""
-    ledger = state.ledger[0]
+    ledger, count = state.ledger[0], len(layout.regions)
     while steps > 0:
         first = ledger.steps % PASS_STEPS
         last = min(PASS_STEPS, first + steps)
-        if first == 0 and not move_cells(layout, state):
-            return False
-        absorb_at_held_nodes(state, first, last)
-        move_nodes(layout, state, first, last, peaks)
+        # Region 0 sends to all others and receives from them: it starts first and ends last.
+        for turn in range(count + 1):
+            if first == 0 and turn < count and not move_cells(layout, state, layout.regions[turn]):
+                return False
+            if turn > 0:
+                region = layout.regions[turn if turn < count else 0]
+                if first == 0:
+                    deliver_late(layout, state, region)
+                absorb_at_held_nodes(state, region, first, last)
+                groups = region.first_group, region.end_group
+                move_nodes(state.nodes, state.inflow, region, groups, (first, last), peaks)
+        book_held_nodes(state, first, last)
         ledger.steps += last - first
         steps -= last - first
         if ledger.steps % STEPS_BETWEEN_FLUSHES == 0:
@@ -57,17 +68,30 @@ def advance(layout: Layout, state: State, steps: int, peaks: bool) -> bool:
 
 
 @inlined_in_place
-def absorb_at_held_nodes(state: State, first: int, last: int) -> None:
-    """A held node stays at its level: book what it sends and receives, and drop the inflow."""
-    nodes, inflow, ledger = state.nodes, state.inflow, state.ledger[0]
+def absorb_at_held_nodes(state: State, region: Any, first: int, last: int) -> None:
+    """A held node stays at its level, so its inflow is set aside."""
+    low, size = region.first_group * LANES, (region.end_group - region.first_group) * LANES
+    for index in range(state.ledger[0].held_count):
+        slot = peek(state.held, index)
+        if np.uint64(slot - low) < np.uint64(size):  # one test for both bounds
+            at = inflow_of(slot - region.inflow_shift)
+            for step in range(first, last):
+                state.absorbed[index * QUAD + step] = state.inflow[at + step]
+                state.inflow[at + step] = 0
+
+
+@inlined_in_place
+def book_held_nodes(state: State, first: int, last: int) -> None:
+    """Enter in the ledger what the held nodes have sent and absorbed."""
+    nodes, ledger = state.nodes, state.ledger[0]
     for index in range(ledger.held_count):
-        record, at = record_of(state.held[index]), inflow_of(state.held[index])
+        record = record_of(state.held[index])
         sent = np.float64(state.held_branches[index]) * nodes[record + HELD_FLUX]
-        for step in range(at + first, at + last):
-            nodes[record + PEAK_INFLOW] = max(nodes[record + PEAK_INFLOW], inflow[step])
-            ledger.injected += sent - inflow[step]
+        for step in range(first, last):
+            absorbed = peek(state.absorbed, index * QUAD + step)
+            nodes[record + PEAK_INFLOW] = max(nodes[record + PEAK_INFLOW], absorbed)
+            ledger.injected += sent - absorbed
             ledger.held_load += nodes[record + LOAD]
-            inflow[step] = 0
 
 
 @inlined_in_place
@@ -114,6 +138,6 @@ def flush_sums(nodes: Floats, sums: Floats) -> None:
     """Move the running sums into float64."""
     for group in range(len(nodes) // RECORD):
         for row, field in enumerate((LOAD_SUM, FLUX_SUM)):
-            for lane in range(LANES):
-                sums[row, group * LANES + lane] += peek(nodes, group * RECORD + field + lane)
+            at = row * sums.shape[1] + group * LANES
+            store(sums, at, load(sums, at) + convert(load(nodes, group * RECORD + field), sums))
             store(nodes, group * RECORD + field, zeros(nodes))

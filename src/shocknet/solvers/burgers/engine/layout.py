@@ -4,7 +4,10 @@ All out-edges of a node get the same flux and nothing flows back, so they are pr
 *chain* of cells, as long as the longest of them. An edge is a *tap* on the chain at its own
 length. Nodes are sorted by the length of their chains into *slots*, and `LANES` slots make a
 *group*, in which every row of cells is one vector. After the groups with chains come those of
-the sinks that discharge, and then those of the sinks that store.
+the sinks that discharge, and then those of the sinks that store. A large network is laid out in
+this way one *region* after the other: see `regions.py`.
+
+The cells make four time steps at once, a *pass*. A *quad* holds one number for each of them.
 
 Loads are stored as v = λρ/2, which turns a cell's update into v − v² + (upstream v)².
 """
@@ -14,9 +17,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from shocknet._arrays import Flags, Floats, Integers
+from shocknet._arrays import Floats, Integers
 from shocknet._compiled import compiled, inlined_in_place
-from shocknet.solvers.burgers.orientation import Orientation
 from shocknet.solvers.vectors import LANES, QUAD, aligned_zeros
 
 PASS_STEPS = QUAD
@@ -40,38 +42,74 @@ PASS_STEPS = QUAD
 RECORD = NEXT_FLUX + PASS_STEPS * LANES
 
 
+TRACED_STEPS = PASS_STEPS - 1
+"""The steps whose loads go to `State.trace`. Those of the last step are in the cells."""
+
+# A tap's numbers: where its last cell is in `State.trace` and `State.cells`, and where it delivers.
+TAP_TRACE, TAP_CELL, TAP_TARGET = range(TAP := 3)
+
+REGION = np.dtype(
+    [
+        ("first_group", np.int64),
+        ("first_sink_group", np.int64),
+        ("first_storing_group", np.int64),
+        ("end_group", np.int64),
+        ("inflow_shift", np.int64),  # by how many slots its part of `State.inflow` lies earlier
+        ("first_late", np.int64),
+        ("end_late", np.int64),
+    ]
+)
+
+
 class Layout(NamedTuple):
-    """Indices are unsigned, which spares the kernels Numba's check for negative ones."""
+    """An edge delivers in one of three ways: as its chain's *end*, as a *tap*, or *late*.
+
+    What is by group goes as far as the last group with chains.
+    """
 
     slot: Integers
     """By node."""
     slot_count: int
-    first_storing_group: int
+    regions: Any
+    """Records of type REGION."""
+    summing_order: Integers
+    """The slots in use, in the order that they would have in a single region."""
     first_cell: Integers
-    """By group with chains, and one more for the end."""
+    """By group, and one more for the end."""
     end_inflow: Integers
-    """By slot with a chain: where in `State.inflow` its group's last row delivers. That is the
-    spare group if none of its edges ends in that row."""
+    """By slot: where in `State.inflow` its group's last row delivers. That is the spare group if
+    the chain has no end there."""
     first_tap: Integers
-    """By group with chains, and one more for the end."""
+    """By group, and one more for the end: an index of `taps`."""
     taps: Integers
-    """The other edges, two numbers each: the last cell, counted from its group's first, and
-    where in `State.inflow` it delivers."""
+    """TAP numbers each."""
+    first_parked: Integers
+    """By group, and one more for the end."""
+    parked: Integers
+    """The late edges, as taps that deliver to `State.parked`."""
+    late: Integers
+    """The same edges by region of their target, in the order of `State.parked`: where in
+    `State.inflow` each delivers, plus 1 if it is to round as an end does."""
 
 
 class State(NamedTuple):
     nodes: Floats
     cells: Floats
     inflow: Floats
-    """What each node receives in the steps of the current pass, and then a spare group."""
+    """A quad for each slot: what it receives in the current pass. A spare group at the end takes
+    the deliveries that are meant for nobody."""
     trace: Floats
-    """Scratch: one group's cells after each step of a pass."""
+    """Scratch in two halves, for even and for odd groups: each row after each traced step."""
+    parked: Floats
+    """A quad for each late edge: the load of its last cell after each step of the pass."""
     sums: Floats
     """LOAD_SUM and FLUX_SUM by slot, in float64. They are moved here before they grow inexact."""
     held: Integers
     """The slots being held."""
     held_branches: Floats
     """What their BRANCHES will be again on release."""
+    absorbed: Floats
+    """A quad for each of them: what it received in the steps of the current pass."""
     ledger: Any
     """One record of type LEDGER."""
     deliveries: Floats
@@ -106,6 +144,11 @@ def inflow_of(slot: int) -> int:
     return (slot - lane) * PASS_STEPS + lane % QUAD * LANES + lane // QUAD * QUAD
 
 
+def quad_of(slots: Integers) -> Integers:
+    """Which quad of `State.inflow` belongs to each slot."""
+    return inflow_of.py_func(slots) // QUAD  # type: ignore[attr-defined]
+
+
 @inlined_in_place
 def set_branches(nodes: Floats, record: int, branches: float) -> None:
     nodes[record + BRANCHES] = branches
@@ -113,46 +156,9 @@ def set_branches(nodes: Floats, record: int, branches: float) -> None:
     nodes[record + LIMIT] = 0.5 / branches if branches else np.inf
 
 
-def arrange(orientation: Orientation, cells: Integers, discharges: Flags) -> Layout:
-    """The layout of an oriented mesh."""
-    upstream, downstream = orientation
-    length = np.zeros(len(discharges), dtype=cells.dtype)
-    np.maximum.at(length, upstream, cells)
-    order = _stable_order(length.max() - np.maximum(length, discharges))
-    chains, sending = np.count_nonzero(length), np.count_nonzero(length | discharges)
-    slot, first_slot = np.empty(len(order), dtype=np.uint32), [0]
-    for nodes in np.split(order, [chains, sending]):
-        slot[nodes] = first_slot[-1] + np.arange(len(nodes))
-        first_slot.append(first_slot[-1] + len(nodes) + -len(nodes) % LANES)
-    rows = length[order[:chains:LANES]]
-    first_cell = np.concatenate([[0], np.cumsum(rows) * LANES]).astype(np.uint64)
-
-    inflow = inflow_of.py_func  # type: ignore[attr-defined]
-    source, target = slot[upstream], inflow(slot[downstream])
-    longest = np.flatnonzero(cells == rows[source // LANES])
-    ends = longest[np.unique(source[longest], return_index=True)[1]]
-    end_inflow = inflow(first_slot[-1] + np.arange(first_slot[1], dtype=np.uint32) % LANES)
-    end_inflow[source[ends]] = target[ends]
-
-    others = np.delete(np.arange(len(cells)), ends)
-    others = others[_stable_order(source[others] // LANES)]
-    group, lane = np.divmod(source[others], LANES)
-    taps = np.column_stack([(cells[others] - 1) * LANES + lane, target[others]])
-    return Layout(
-        slot=slot,
-        slot_count=first_slot[-1],
-        first_storing_group=first_slot[2] // LANES,
-        first_cell=first_cell,
-        end_inflow=end_inflow,
-        first_tap=np.searchsorted(group, np.arange(len(rows) + 1)).astype(np.uint64),
-        taps=taps.astype(np.uint32).ravel(),
-    )
-
-
-def _stable_order(keys: Integers) -> Integers:
-    """NumPy sorts 16-bit keys in linear time."""
-    small = keys.max(initial=0) < 2**16
-    return np.argsort(keys.astype(np.uint16) if small else keys, kind="stable")
+def half_trace(first_cell: Integers) -> int:
+    """The room in `State.trace` for one group. Its first two rows are never tapped."""
+    return TRACED_STEPS * (int(np.diff(first_cell).max()) - 2 * LANES)
 
 
 def empty_state(layout: Layout, branches: Integers, step_loss: float, dtype: DTypeLike) -> State:
@@ -162,10 +168,12 @@ def empty_state(layout: Layout, branches: Integers, step_loss: float, dtype: DTy
         nodes=aligned_zeros(slots // LANES * RECORD, dtype),
         cells=aligned_zeros(int(layout.first_cell[-1]), dtype),
         inflow=aligned_zeros((slots + LANES) * PASS_STEPS, dtype),
-        trace=aligned_zeros(int(layout.first_cell[1]) * (PASS_STEPS - 1), dtype),
+        trace=aligned_zeros(2 * half_trace(layout.first_cell), dtype),
+        parked=aligned_zeros(len(layout.late) * QUAD, dtype),
         sums=np.zeros((2, slots)),
         held=np.zeros(slots, dtype=np.int32),
         held_branches=np.zeros(slots, dtype=np.float32),
+        absorbed=np.zeros(slots * QUAD, dtype),
         ledger=np.zeros(1, dtype=LEDGER),
         deliveries=np.zeros(0, dtype),
     )

@@ -3,7 +3,7 @@
 from typing import Any
 
 from shocknet._arrays import Floats
-from shocknet._compiled import inlined_in_place
+from shocknet._compiled import called_in_place, inlined_in_place
 from shocknet.solvers.burgers.engine.cells import load_steps
 from shocknet.solvers.burgers.engine.layout import (
     BRANCHES,
@@ -20,8 +20,6 @@ from shocknet.solvers.burgers.engine.layout import (
     PEAK_LOAD,
     RECORD,
     SHARE,
-    Layout,
-    State,
 )
 from shocknet.solvers.vectors import (
     LANES,
@@ -29,6 +27,7 @@ from shocknet.solvers.vectors import (
     load,
     maximum,
     minimum,
+    never_inline,
     store,
     subtract_product,
     transpose,
@@ -36,32 +35,30 @@ from shocknet.solvers.vectors import (
 )
 
 
-@inlined_in_place
-def move_nodes(layout: Layout, state: State, first: int, last: int, peaks: bool) -> None:
-    nodes, inflow = state.nodes, state.inflow
-    for group in range(layout.first_storing_group):
-        received = _take_inflow(inflow, group, last)
+@called_in_place
+def move_nodes(
+    nodes: Floats,
+    inflow: Floats,
+    region: Any,
+    groups: tuple[int, int],
+    steps: tuple[int, int],
+    peaks: bool,
+) -> None:
+    """Move a range of a region's groups. Within a pass, groups do not depend on each other."""
+    never_inline()
+    (first, last), shift = steps, region.inflow_shift // LANES
+    first_storing = min(max(region.first_storing_group, groups[0]), groups[1])
+    for group in range(groups[0], first_storing):
+        received = _take_inflow(inflow, group - shift, last)
         _move_senders(nodes, group * RECORD, received, first, last, peaks)
-    for group in range(layout.first_storing_group, layout.slot_count // LANES):
-        received = _take_inflow(inflow, group, last)
+    for group in range(first_storing, groups[1]):
+        received = _take_inflow(inflow, group - shift, last)
         _move_storing_sinks(nodes, group * RECORD, received, first, last, peaks)
 
 
 @inlined_in_place
-def move_group(
-    layout: Layout, state: State, group: int, first: int, last: int, peaks: bool
-) -> None:
-    """`move_nodes` for one group. Within a pass, groups do not depend on each other."""
-    received = _take_inflow(state.inflow, group, last)
-    if group < layout.first_storing_group:
-        _move_senders(state.nodes, group * RECORD, received, first, last, peaks)
-    else:
-        _move_storing_sinks(state.nodes, group * RECORD, received, first, last, peaks)
-
-
-@inlined_in_place
 def _take_inflow(inflow: Floats, group: int, last: int) -> Any:
-    """A vector for each step, from a quad for each node."""
+    """A group's inflow as a vector for each step. The last step of a pass clears it."""
     at = group * PASS_STEPS * LANES
     a, b, c, d = load_steps(inflow, at)
     if last == PASS_STEPS:
@@ -105,7 +102,10 @@ def _split(nodes: Floats, record: int, v: Any) -> tuple[Any, Any]:
 def _move_storing_sinks(
     nodes: Floats, record: int, received: Any, first: int, last: int, peaks: bool
 ) -> None:
-    """In float32 a full sink would swallow a small inflow or loss, so the change is kept apart."""
+    """The change of the load is summed by itself, and what rounding drops of it is carried on.
+
+    In float32 a small inflow or loss would otherwise vanish beside a full sink's load.
+    """
     before, change = load(nodes, record + LOAD), load(nodes, record + CARRY)
     v, load_sum, loss = before, zeros(nodes), load(nodes, record + LOSS)
     for step in range(PASS_STEPS):

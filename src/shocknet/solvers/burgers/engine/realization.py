@@ -9,6 +9,7 @@ import numpy as np
 
 from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
+from shocknet.solvers.burgers.engine.regions import regions_of
 from shocknet.solvers.burgers.engine.solver import Solver, StepTooLarge
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.orientation import Orientation, orient
@@ -30,7 +31,7 @@ class Realization:
     steady: bool
     """False if burn-in reached its limit without passing the test."""
     approach: Floats
-    """The mean load of the nodes at the plan's spacing, as far as every realization gets."""
+    """The nodes' mean load over time, up to the end of the shortest possible realization."""
 
 
 def realize(
@@ -41,20 +42,23 @@ def realize(
     schedule: Integers | None = None,
     cancel: Event | None = None,
 ) -> Realization:
-    """Run one realization, from `halvings` on. A schedule has no burn-in."""
-    orientation = orient(mesh, key)
+    """Run one realization, with the time step halved `halvings` times, or more if it must be.
+
+    With a `schedule` of nodes to hold there is no burn-in: the whole run is measured.
+    """
+    orientation, regions = orient(mesh, key), regions_of(mesh)
 
     def attempt(halvings: int) -> Realization:
-        solver = Solver(mesh, orientation, key, precision, halvings, schedule, cancel)
+        solver = Solver(mesh, orientation, key, precision, halvings, schedule, cancel, regions)
         if schedule is not None:
             solver.start_window()
             solver.run(len(schedule))
             return Realization(solver.outcome(), orientation, halvings, 0, True, np.empty(0))
         steady, moments = burn_in(solver, mesh)
-        intervals, plan = solver.intervals, plan_burn_in(mesh.model)
+        intervals, limits = solver.intervals, plan_burn_in(mesh.model)
         solver.start_window()
-        solver.run(mesh.model.window, plan.spacing, moments)
-        samples = (plan.least + mesh.model.window) // plan.spacing + 1
+        solver.run(mesh.model.window, limits.spacing, moments)
+        samples = (limits.least + mesh.model.window) // limits.spacing + 1
         approach = moments[:samples, 0] / (solver.level * np.count_nonzero(mesh.connected))
         return Realization(solver.outcome(), orientation, halvings, intervals, steady, approach)
 
@@ -63,15 +67,15 @@ def realize(
 
 def burn_in(solver: Solver, mesh: Mesh) -> tuple[bool, Floats]:
     """Run to the end of burn-in. Returns whether it is steady, and the moments sampled."""
-    plan, connected = plan_burn_in(mesh.model), int(np.count_nonzero(mesh.connected))
-    moments = np.zeros(((plan.most + mesh.model.window) // plan.spacing + 1, 2))
-    solver.run(plan.least, plan.spacing, moments)
+    limits, connected = plan_burn_in(mesh.model), int(np.count_nonzero(mesh.connected))
+    moments = np.zeros(((limits.most + mesh.model.window) // limits.spacing + 1, 2))
+    solver.run(limits.least, limits.spacing, moments)
     if mesh.model.burn_in is not None:
         return True, moments
-    while not has_been_steady(moments[: solver.intervals // plan.spacing + 1], connected):
-        if solver.intervals >= plan.most:
+    while not has_been_steady(moments[: solver.intervals // limits.spacing + 1], connected):
+        if solver.intervals >= limits.most:
             return False, moments
-        solver.run(min(plan.spacing, plan.most - solver.intervals), plan.spacing, moments)
+        solver.run(min(limits.spacing, limits.most - solver.intervals), limits.spacing, moments)
     return True, moments
 
 

@@ -9,7 +9,7 @@ from shocknet.solvers.frames import MOST_KEPT, Frames
 from shocknet.solvers.vectors import LANES
 
 STRETCHES = 16_000
-"""About as many as all edges together are cut into, though each has at least one."""
+"""A frame shows the edges in about this many stretches in all, and each edge in at least one."""
 FEWEST_FRAMES, MOST_FRAMES = 32, 320
 MOST_VALUES = 40_000_000
 
@@ -19,8 +19,8 @@ class Recorder:
 
     def __init__(self, solver: Solver) -> None:
         self._solver, self._first_cells = solver, solver.first_cells()
-        cells_each = max(1.0, solver.cells.sum() / STRETCHES)
-        self._stretches = np.maximum(np.rint(solver.cells / cells_each), 1).astype(np.int32)
+        cells_each = max(1.0, solver.cell_counts.sum() / STRETCHES)
+        self._stretches = np.maximum(np.rint(solver.cell_counts / cells_each), 1).astype(np.int32)
         width = int(self._stretches.sum()) + len(solver.layout.slot)
         self._room = min(max(MOST_VALUES // width, FEWEST_FRAMES), MOST_FRAMES) // 2 * 2
         self._kept: list[tuple[float, Floats, Floats]] = []
@@ -53,16 +53,18 @@ class Recorder:
     def _frame(self, time: float) -> tuple[float, Floats, Floats]:
         solver = self._solver
         along = _highest_in_stretches(
-            self._first_cells, solver.cells, self._stretches, solver.state.cells
+            self._first_cells, solver.cell_counts, self._stretches, solver.state.cells
         )
         return time, _rounded(solver.loads()), _rounded(along / solver.level)
 
 
 def highest_on_edges(solver: Solver) -> Floats:
     """By edge: the highest load of its cells."""
-    whole = np.ones(len(solver.cells), dtype=np.int32)
+    whole = np.ones(len(solver.cell_counts), dtype=np.int32)
     cells = solver.state.cells
-    return _highest_in_stretches(solver.first_cells(), solver.cells, whole, cells) / solver.level
+    return (
+        _highest_in_stretches(solver.first_cells(), solver.cell_counts, whole, cells) / solver.level
+    )
 
 
 def _rounded(loads: Floats) -> Floats:

@@ -10,9 +10,10 @@ import numpy as np
 from shocknet._arrays import Floats, Integers
 from shocknet._compiled import compiled
 from shocknet.solvers.burgers.engine import layout as fields
+from shocknet.solvers.burgers.engine.arrangement import arrange
 from shocknet.solvers.burgers.engine.drivers import Perturbations, run_intervals
 from shocknet.solvers.burgers.engine.kernels import flush_sums
-from shocknet.solvers.burgers.engine.layout import PASS_STEPS, arrange, empty_state, node_field
+from shocknet.solvers.burgers.engine.layout import PASS_STEPS, empty_state, node_field, quad_of
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.orientation import Orientation, outflow_counts
 from shocknet.solvers.burgers.outcome import MassBudget, Outcome
@@ -34,6 +35,7 @@ class Solver:
 
     It holds the nodes of `schedule`, one position or NOBODY per interval, or else draws them
     from the realization's `key`. Once `cancel` is set, running raises CancelledError.
+    `regions`, from `regions_of`, makes a large network faster and changes no result.
     """
 
     def __init__(
@@ -45,6 +47,7 @@ class Solver:
         halvings: int = 0,
         schedule: Integers | None = None,
         cancel: Event | None = None,
+        regions: Integers | None = None,
     ) -> None:
         given = mesh.model
         self.model = replace(
@@ -52,23 +55,25 @@ class Solver:
         )
         self.orientation = orientation
         out_degree, self.discharges = outflow_counts(mesh, orientation)
-        self.cells = mesh.cells
-        self.layout = arrange(orientation, mesh.cells, self.discharges)
+        self.cell_counts = mesh.cells
+        self.layout, self._plain_slot, self._plain_slot_count = arrange(
+            orientation, mesh.cells, self.discharges, regions, self.model.hold_steps
+        )
         self.state = empty_state(
             self.layout, out_degree + self.discharges, self.model.step_loss, precision
         )
         # Rounded as the state is, so that a held node reads as exactly 1.
         self.level = float(np.dtype(precision).type(self.model.courant / 2))
-        sources = np.flatnonzero(mesh.source_weight)
+        candidates = np.flatnonzero(mesh.source_weight)
         self.perturbations = Perturbations(
             level=self.level,
             hold_steps=self.model.hold_steps,
             schedule=np.array([] if schedule is None else schedule, dtype=np.int64),
             key=np.uint64(subkey(key, PERTURBATIONS)),
             concurrent=given.concurrent or 1,
-            sources=sources,
-            weight=mesh.source_weight[sources],
-            cumulative_weight=np.cumsum(mesh.source_weight[sources]),
+            candidates=candidates,
+            weight=mesh.source_weight[candidates],
+            cumulative_weight=np.cumsum(mesh.source_weight[candidates]),
         )
         self.cancel = cancel
         self._window_start = 0
@@ -91,7 +96,7 @@ class Solver:
                 raise StepTooLarge
 
     def runs_per_call(self, steps: int) -> int:
-        """As many runs of so many steps as leave Python time to see Ctrl-C."""
+        """How many runs of `steps` steps a kernel may make in one call, as Ctrl-C waits for it."""
         work = (len(self.state.cells) + len(self.state.nodes)) * steps
         return max(1, CELL_STEPS_PER_CALL // work)
 
@@ -128,11 +133,14 @@ class Solver:
 
     def budget(self) -> MassBudget:
         """Each term is measured by itself, so that the balance is a real check."""
+        # Sums over slots go in the plain layout's order, so that regions change no bit of them.
         ledger, (load_sum, flux_sum) = self.state.ledger[0], self._sums()
         loss = self.model.step_loss
         on_nodes = self._by_node(fields.LOAD).sum() + self._by_node(fields.CARRY).sum()
         # The loads were summed after their loss.
-        dissipated = (load_sum.sum() - ledger["held_load"]) * loss / (1 - loss)
+        by_slot = np.zeros(self._plain_slot_count)
+        by_slot[self._plain_slot] = load_sum[self.layout.slot]
+        dissipated = (by_slot.sum() - ledger["held_load"]) * loss / (1 - loss)
         masses = (
             ledger["injected"],
             on_nodes + self._mass_on_edges(),
@@ -148,14 +156,17 @@ class Solver:
             self._by_node(fields.NEXT_FLUX + step * LANES)[self.orientation.upstream].sum()
             for step in range(done - 1)
         )
-        inflow = self.state.inflow.reshape(-1, QUAD)[: self.layout.slot_count]
-        in_cells = _mass_in_cells(self.first_cells(), self.cells, self.state.cells)
+        inflow = np.zeros((self._plain_slot_count, QUAD), self.state.inflow.dtype)
+        if done < PASS_STEPS:
+            plain, used = (quad_of(slot) for slot in (self._plain_slot, self.layout.slot))
+            inflow[plain] = self.state.inflow.reshape(-1, QUAD)[used]
+        in_cells = _mass_in_cells(self.first_cells(), self.cell_counts, self.state.cells)
         return float(entering + in_cells.sum() + inflow[:, done:].sum(dtype=float))
 
     def first_cells(self) -> Integers:
         """By edge: where in `State.cells` it starts. Its next cell is LANES further on."""
         group, lane = np.divmod(self.layout.slot[self.orientation.upstream], LANES)
-        return self.layout.first_cell[group].astype(np.int64) + lane
+        return self.layout.first_cell[group] + lane
 
     def _sums(self) -> Floats:
         flush_sums(self.state.nodes, self.state.sums)
@@ -167,7 +178,10 @@ class Solver:
 
 @compiled
 def _mass_in_cells(first_cells: Integers, counts: Integers, cells: Floats) -> Floats:
-    """By edge. The first two cells and the last have already passed on their next flux."""
+    """The load in each edge's cells, less the next flux out of its first two cells and its last.
+
+    The cells run ahead, so those three fluxes have already arrived in the next cell or node.
+    """
     mass = np.zeros(len(counts))
     for edge, first in enumerate(first_cells):
         last = first + (counts[edge] - 1) * LANES

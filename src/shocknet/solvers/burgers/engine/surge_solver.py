@@ -27,7 +27,7 @@ from shocknet.solvers.vectors import FLUSH_DENORMALS, LANES, peek, swap_float_mo
 
 NEVER = -1
 RISE = (1 + 1e-4) ** 2
-"""A load must grow by 0.01% to move the time of its peak, so a plateau's is where it begins."""
+"""A new peak counts only if it is 0.01% higher, so the time of a flat peak is its beginning."""
 _COMING_FLUX = NEXT_FLUX + (PASS_STEPS - 1) * LANES
 
 
@@ -93,12 +93,12 @@ class SurgeSolver(Solver):
         A source at 0 is an ordinary node. Returns the loads of `watched`, by tick.
         """
         slots = self.layout.slot[watched].astype(np.int64)
-        trace = np.empty((len(levels), len(watched)))
+        series = np.empty((len(levels), len(watched)))
         scaled = np.ascontiguousarray(levels * self.level)
         sources = (self._sources, self._holding, scaled)
-        if not _run_ticks(self.layout, self.state, self._gauges, *sources, slots, trace):
+        if not _run_ticks(self.layout, self.state, self._gauges, *sources, slots, series):
             raise StepTooLarge
-        return np.sqrt(trace) / self.level
+        return np.sqrt(series) / self.level
 
     def loads(self) -> Floats:
         """As the gauges see them: the load that a node puts on its out-edges.
@@ -106,7 +106,7 @@ class SurgeSolver(Solver):
         That is the node's own, unless its flux is limited. Then it is the load that a smaller
         step would give it.
         """
-        sending = self.layout.slot < self.layout.first_storing_group * LANES
+        sending = self.layout.slot < self.layout.regions["first_storing_group"][0] * LANES
         sent = np.sqrt(np.maximum(self._by_node(_COMING_FLUX), 0))
         return np.where(sending, sent, self._by_node(LOAD)) / self.level
 
@@ -133,7 +133,7 @@ def _run_ticks(
     holding: Flags,
     levels: Floats,
     watched: Integers,
-    trace: Floats,
+    series: Floats,
 ) -> bool:
     mode = swap_float_mode(FLUSH_DENORMALS)
     stable = True
@@ -141,7 +141,7 @@ def _run_ticks(
         _set_sources(state, sources, holding, levels, row)
         _read_gauges(layout, state, gauges)
         for column in range(len(watched)):
-            trace[row, column] = gauges.reading[watched[column]]
+            series[row, column] = gauges.reading[watched[column]]
         stable = advance(layout, state, PASS_STEPS, False)
         if not stable:
             break
@@ -167,9 +167,10 @@ def _set_sources(state: State, sources: Integers, holding: Flags, levels: Floats
 def _read_gauges(layout: Layout, state: State, gauges: Gauges) -> None:
     threshold, capacity, reading, peak, next_peak, arrival_tick, peak_tick, ticks_above = gauges
     nodes, tick = state.nodes, state.ledger[0].steps // PASS_STEPS
+    first_storing_group = layout.regions[0].first_storing_group
     for group in range(layout.slot_count // LANES):
         for lane in range(LANES):
-            if group < layout.first_storing_group:
+            if group < first_storing_group:
                 level = max(peek(nodes, group * RECORD + _COMING_FLUX + lane), 0.0)
             else:
                 level = peek(nodes, group * RECORD + LOAD + lane) ** 2

@@ -9,27 +9,31 @@ from shocknet._compiled import inlined_in_place
 from shocknet.solvers.burgers.engine.layout import (
     NEXT_FLUX,
     PASS_STEPS,
+    TAP,
+    TAP_CELL,
+    TAP_TARGET,
     Layout,
     State,
     inflow_of,
+    quad_of,
     record_of,
 )
 from shocknet.solvers.vectors import LANES, QUAD
 
 
 class Wiring(NamedTuple):
-    """The first five are by edge, in the layout's order and not the network's."""
+    """The fields up to `target_index` are by edge, in the layout's order and not the network's."""
 
     upstream: Integers
     """A slot, as is `downstream`."""
     downstream: Integers
-    cells: Integers
+    cell_counts: Integers
     delivery: Integers
     """Where its quad lies in `State.deliveries`."""
-    route: Integers
-    """Where in `routes` its target stands."""
-    routes: Integers
-    """The memory of the layout's `end_inflow` and `taps`."""
+    target_index: Integers
+    """Where in `targets` it says to which node it delivers."""
+    targets: Integers
+    """The layout's `end_inflow` and `taps` in one array. A cut edge points at the spare group."""
     first_incident: Integers
     """By slot, and one more for the end."""
     incident: Integers
@@ -38,39 +42,39 @@ class Wiring(NamedTuple):
 
 def with_deliveries(layout: Layout, state: State) -> State:
     """The same state, which from now on also keeps what each edge delivers."""
-    quads = len(layout.end_inflow) + len(layout.taps) // 2
+    quads = len(layout.end_inflow) + len(layout.taps) // TAP
     return state._replace(deliveries=np.zeros(quads * QUAD, dtype=state.cells.dtype))
 
 
 def wire(layout: Layout) -> tuple[Layout, Wiring]:
     """A copy of the layout, and the wiring through which its edges can be cut."""
-    routes, chains = np.concatenate([layout.end_inflow, layout.taps]), len(layout.end_inflow)
+    assert len(layout.regions) == 1, "a late edge cannot be cut"
+    targets, chains = np.concatenate([layout.end_inflow, layout.taps]), len(layout.end_inflow)
     slots = np.arange(layout.slot_count)
-    inflow = inflow_of.py_func(slots)  # type: ignore[attr-defined]
     slot_at = np.empty_like(slots)
-    slot_at[inflow // QUAD] = slots
+    slot_at[quad_of(slots)] = slots
 
     ends = np.flatnonzero(layout.end_inflow < layout.slot_count * PASS_STEPS)
-    rows = np.diff(layout.first_cell).astype(np.int64) // LANES
-    taps = np.arange(len(layout.taps) // 2)
-    tap_group = np.repeat(np.arange(len(rows)), np.diff(layout.first_tap).astype(np.int64))
-    tap_row, tap_lane = np.divmod(layout.taps[::2], LANES)
+    rows = np.diff(layout.first_cell) // LANES
+    taps = np.arange(len(layout.taps) // TAP)
+    tap_group = np.repeat(np.arange(len(rows)), np.diff(layout.first_tap) // TAP)
+    tap_row, tap_lane = np.divmod(layout.taps[TAP_CELL::TAP] - layout.first_cell[tap_group], LANES)
 
-    route = np.concatenate([ends, chains + 2 * taps + 1])
+    target_index = np.concatenate([ends, chains + TAP * taps + TAP_TARGET])
     upstream = np.concatenate([ends, tap_group * LANES + tap_lane])
-    downstream = slot_at[routes[route] // QUAD]
+    downstream = slot_at[targets[target_index] // QUAD]
     both = np.concatenate([upstream, downstream])
     wiring = Wiring(
         upstream=upstream,
         downstream=downstream,
-        cells=np.concatenate([rows[ends // LANES], tap_row + 1]),
-        delivery=np.concatenate([inflow[ends], (chains + taps) * QUAD]),
-        route=route,
-        routes=routes,
+        cell_counts=np.concatenate([rows[ends // LANES], tap_row + 1]),
+        delivery=np.concatenate([quad_of(ends), chains + taps]) * QUAD,
+        target_index=target_index,
+        targets=targets,
         first_incident=np.append(0, np.bincount(both, minlength=len(slots)).cumsum()),
-        incident=np.argsort(both, kind="stable") % len(route),
+        incident=np.argsort(both, kind="stable") % len(target_index),
     )
-    return layout._replace(end_inflow=routes[:chains], taps=routes[chains:]), wiring
+    return layout._replace(end_inflow=targets[:chains], taps=targets[chains:]), wiring
 
 
 @inlined_in_place
@@ -92,13 +96,13 @@ def far_end(wiring: Wiring, edge: int, slot: int) -> int:
 
 @inlined_in_place
 def is_cut(layout: Layout, wiring: Wiring, edge: int) -> bool:
-    return wiring.routes[wiring.route[edge]] >= layout.slot_count * PASS_STEPS
+    return wiring.targets[wiring.target_index[edge]] >= layout.slot_count * PASS_STEPS
 
 
 @inlined_in_place
 def cut(layout: Layout, state: State, wiring: Wiring, edge: int) -> None:
     """From this step on the edge delivers nothing. Other edges may still need its cells."""
-    wiring.routes[wiring.route[edge]] = inflow_of(layout.slot_count + edge % LANES)
+    wiring.targets[wiring.target_index[edge]] = inflow_of(layout.slot_count + edge % LANES)
     slot = wiring.downstream[edge]
     # Summed anew, since a subtraction would leave a rounding error of either sign.
     for step in range(steps_into_pass(state), PASS_STEPS):
@@ -112,14 +116,18 @@ def cut(layout: Layout, state: State, wiring: Wiring, edge: int) -> None:
 
 @inlined_in_place
 def mass_on_edge(layout: Layout, state: State, wiring: Wiring, edge: int) -> float:
-    """At the nodes' time. The cells run ahead, so some of it is in transit at either end."""
+    """The load on an edge at the nodes' present step.
+
+    The cells run ahead, so this adds what has left the upstream node but not yet entered them,
+    and what has left them but not yet reached the downstream node.
+    """
     slot, done, mass = wiring.upstream[edge], steps_into_pass(state), 0.0
     for step in range(done - 1):
         mass += state.nodes[record_of(slot) + NEXT_FLUX + step * LANES]
     for step in range(done, PASS_STEPS):
         mass += state.deliveries[wiring.delivery[edge] + step]
-    first = np.int64(layout.first_cell[slot // LANES]) + slot % LANES
-    last = first + (wiring.cells[edge] - 1) * LANES
+    first = layout.first_cell[slot // LANES] + slot % LANES
+    last = first + (wiring.cell_counts[edge] - 1) * LANES
     for cell in range(first, last + 1, LANES):
         mass += state.cells[cell]
     # These three have already passed on their next flux.
