@@ -17,22 +17,23 @@ def _arrays(mesh, orientation):
 
 @numba.njit(fastmath=True)
 def _plain_loop(schedule, hold_steps, courant, keep, upstream, downstream, first, last, room):
-    nodes, total = np.zeros(len(room)), np.zeros(len(room))
-    sent, net = np.zeros(len(room)), np.zeros(len(room))
-    cells = np.zeros(last[-1] + 1)
+    nodes, total = np.zeros_like(room), np.zeros_like(room)
+    sent, net = np.zeros_like(room), np.zeros_like(room)
+    cells = np.zeros(last[-1] + 1, room.dtype)
+    half = room.dtype.type(0.5)  # a plain 0.5 would make the arithmetic float64
     for held in schedule:
         for _ in range(hold_steps):
             nodes[held] = 1.0
             for node in range(len(nodes)):
                 level = min(nodes[node], room[node])
-                sent[node] = 0.5 * level * level + (nodes[node] - level) * room[node]
+                sent[node] = half * level * level + (nodes[node] - level) * room[node]
                 net[node] = 0.0
             sent[held] = 0.5
             for edge in range(len(first)):
                 flux = sent[upstream[edge]]
                 net[upstream[edge]] -= flux
                 for cell in range(first[edge], last[edge] + 1):
-                    leaving = 0.5 * cells[cell] * cells[cell]
+                    leaving = half * cells[cell] * cells[cell]
                     cells[cell] += courant * (flux - leaving)
                     flux = leaving
                 net[downstream[edge]] += flux
@@ -44,24 +45,25 @@ def _plain_loop(schedule, hold_steps, courant, keep, upstream, downstream, first
     return total / (len(schedule) * hold_steps)
 
 
-def plain_loop(mesh, orientation):
-    """Numba, float64, edge by edge."""
+def plain_loop(mesh, orientation, dtype):
+    """Numba, edge by edge."""
     first, last, _, room = _arrays(mesh, orientation)
-    model = mesh.model
-    settings = (model.hold_steps, model.courant, 1 - model.step_loss)
+    model, room = mesh.model, room.astype(dtype)
+    settings = (model.hold_steps, dtype(model.courant), dtype(1 - model.step_loss))
     return lambda schedule: _plain_loop(schedule, *settings, *orientation, first, last, room)
 
 
-def vectorised_numpy(mesh, orientation):
+def vectorised_numpy(mesh, orientation, dtype):
     """One flat array of cells, updated in place."""
     _, last, out_degree, room = _arrays(mesh, orientation)
+    out_degree, room = out_degree.astype(dtype), room.astype(dtype)
     upstream, downstream = (ends.astype(np.intp) for ends in orientation)
     model = mesh.model
     courant, keep = model.courant, 1 - model.step_loss
 
     def run(schedule):
-        nodes, total = np.zeros((2, mesh.node_count))
-        cells, moved = np.zeros((2, last[-1] + 1))
+        nodes, total = np.zeros((2, mesh.node_count), dtype)
+        cells, moved = np.zeros((2, last[-1] + 1), dtype)
         for held in np.repeat(schedule, model.hold_steps):
             nodes[held] = 1
             level = np.minimum(nodes, room)

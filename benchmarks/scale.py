@@ -1,6 +1,6 @@
-"""Time and memory from a thousand nodes to a million, on scale-free networks. Needs Linux.
+"""Time and memory from a thousand nodes to a million. Needs Linux.
 
-    python benchmarks/scale.py [growth] [simulation] [basins] [million]
+    python benchmarks/scale.py [local] [growth] [simulation] [basins] [million]
 
 Each measurement has a process of its own, so that its peak memory is its own. Times are CPU
 times unless called wall-clock.
@@ -14,12 +14,16 @@ import tracemalloc
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 
+import near_planar
 import numpy as np
 
 import shocknet as sn
 from shocknet.predictors.flow.estimate import estimate, probe
 from shocknet.solvers.burgers.engine.realization import realize
+from shocknet.solvers.burgers.engine.regions import regions_of
+from shocknet.solvers.burgers.engine.solver import Solver
 from shocknet.solvers.burgers.mesh import build_mesh
+from shocknet.solvers.burgers.orientation import orient
 from shocknet.solvers.streams import seed_key
 from shocknet.studies.burgers import forecast
 from shocknet.studies.burgers.job import estimated_block_size
@@ -51,8 +55,38 @@ def warm_up(*methods):
         sn.assess(sn.read("scale-free:nodes=50"), realizations=1, method=method)
 
 
+def local(kind, shuffled):
+    """What a cell costs on near-planar networks. The sizes take turns, on one core."""
+    key, solvers, setups = seed_key(0), [], []
+    for power in range(3, 7):
+        edges = near_planar.edge_list(kind, 10**power, shuffled)
+        mesh = build_mesh(sn.Network.from_edges(*edges), None)
+        setup, solver = timed(
+            Solver, mesh, orient(mesh, key), key, "float32", regions=regions_of(mesh)
+        )
+        solver.run(1)
+        solvers.append(solver)
+        setups.append(setup)
+    costs = np.empty((12, len(solvers)))
+    for turn, index in np.ndindex(costs.shape):
+        solver = solvers[index]
+        if turn == len(costs) * 5 // 6:  # the share of a default realization that has no peaks
+            solver.start_window()
+        nodes = len(solver.layout.slot)
+        intervals = 8 * MILLION // nodes
+        cell_steps = (solver.cell_counts.sum() + nodes) * intervals * solver.model.hold_steps
+        costs[turn, index] = timed(solver.run, intervals)[0] / cell_steps * 1e9
+    print(
+        f"{kind}, {'shuffled' if shuffled else 'in order'}: ns a cell and step at 10³ to 10⁶ nodes "
+        f"{', '.join(f'{cost:.3f}' for cost in costs.mean(axis=0))}; the last is "
+        f"{costs[:, -1].sum() / costs[:, 0].sum():.2f}× the first, "
+        f"and takes {setups[-1]:.1f} s to set up",
+        flush=True,
+    )
+
+
 def growth(nodes):
-    """A short fixed burn-in stands for the default, as the time of a step is what grows."""
+    """On a scale-free network. A short fixed burn-in stands for the default."""
     warm_up("simulate")
     network, key = sn.read(f"scale-free:nodes={nodes}"), seed_key(0)
     intervals = max(min(60 * MILLION // nodes, 6000), 120)
@@ -125,6 +159,7 @@ def quietly(function, *arguments):
 
 def main():
     parts = {
+        "local": [*((local, kind, True) for kind in near_planar.KINDS), (local, "streets", False)],
         "growth": [(growth, 10**power) for power in range(3, 7)],
         **{part.__name__: [(part,)] for part in (simulation, basins, million)},
     }
