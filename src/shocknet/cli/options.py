@@ -29,7 +29,7 @@ class Running:
 NetworkArgument = Annotated[
     str,
     Parameter(
-        help="A file, a folder, scale-free, watts-strogatz (with options, as in "
+        help="A file, a folder, scale-free, watts-strogatz, sewer, streets (with options, as in "
         "scale-free:nodes=5000) or pandapower:NAME."
     ),
 ]

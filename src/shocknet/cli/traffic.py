@@ -98,7 +98,11 @@ def _show(result: "Traffic") -> None:
     terminal.say(*wording.answer(run, roads, result.incidents))
     cost = wording.incident_column(result.incidents)
     _show_roads(result.incidents.head(TOP_ROADS), "incident on", cost)
-    _show_roads(wording.struck(roads).head(TOP_ROADS), "road", "delay_vehicle_hours", chances=True)
+    struck = wording.struck(roads).head(TOP_ROADS)
+    if run["seed"] is None:
+        # The user's own scenarios are no sample, and so have no sampling noise.
+        struck = struck.drop(columns=["queue_probability_low", "queue_probability_high"])
+    _show_roads(struck, "road", "delay_vehicle_hours", chances=True)
     daily = "everyday_delay_vehicle_hours"
     _show_roads(wording.everyday(roads).head(TOP_EVERYDAY), "queues on a normal day", daily)
     terminal.say(*comparison(run["verification"]).lines())
@@ -111,11 +115,10 @@ def _show_roads(table: "pd.DataFrame", heading: str, delay: str, *, chances: boo
     for row in table.to_dict("records"):
         cells = {heading: row["road"]}
         if chances:
+            cells["queues"] = percent(row["queue_probability"])
+        if chances and "queue_probability_low" in row:
             ends = (percent(row[f"queue_probability_{end}"]) for end in ("low", "high"))
-            cells |= {
-                "queues": percent(row["queue_probability"]),
-                "95% interval": "–".join(ends),
-            }
+            cells["95% interval"] = "–".join(ends)
         cells["veh·h"] = number(row[delay])
         cells["load"] = f"{row['volume_over_capacity']:.0%}"
         rows.append(cells | ({"queue": cause_text(row)} if "cause" in row else {}))

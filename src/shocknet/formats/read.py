@@ -42,8 +42,8 @@ def read(source: Any, nodes: Any = None, **options: Any) -> Network:
     """Read a network from a file, a folder, a name or another library's object.
 
     Args:
-        source: A path, whose format is recognised from its name and content; "scale-free" or
-            "watts-strogatz", with settings as in "scale-free:nodes=5000,seed=1";
+        source: A path, whose format is recognised from its name and content; "scale-free",
+            "watts-strogatz", "sewer" or "streets", with settings as in "streets:nodes=900,seed=1";
             "pandapower:case1354pegase"; or a DataFrame, GeoDataFrame, NetworkX graph,
             pandapower net or PyPSA network.
         nodes: A table of nodes, as a path or a DataFrame. It adds to what the source says about

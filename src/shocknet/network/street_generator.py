@@ -100,7 +100,7 @@ def streets(nodes: int = 400, *, seed: int = 0) -> Network:
             "name": name,
             "road_class": roads["name"].to_numpy(dtype=object),
             "lanes": roads["lanes"].to_numpy(dtype=float),
-            "capacity": capacity,
+            "lane_capacity": roads["lane_capacity_vph"].to_numpy(dtype=float),
             "free_speed": speed,
         },
         tables={

@@ -73,9 +73,8 @@ def trips_beside(source: str) -> Path | None:
 
 
 def read_trips(source: Any, options: ReadOptions | None = None) -> TripTable:
-    """From a path or a DataFrame. Of `options`, the encoding and the decimal mark apply."""
-    given = options or ReadOptions()
-    options = ReadOptions(encoding=given.encoding, decimal=given.decimal)
+    """From a path or a DataFrame."""
+    options = options or ReadOptions()
     if isinstance(source, pd.DataFrame):
         return _from_frame(source)
     if not isinstance(source, str | os.PathLike):
@@ -97,7 +96,7 @@ def _from_frame(frame: pd.DataFrame) -> TripTable:
     if columns := _columns(table):
         return _from_rows(table, *columns)
     top, side = entries.texts(frame.columns), entries.texts(frame.index)
-    if set(top) == set(side):
+    if set(top) == set(side) or frame.index.name or not isinstance(frame.index, pd.RangeIndex):
         rows = [
             ["", *top],
             *([zone, *row] for zone, row in zip(side, frame.to_numpy().tolist(), strict=True)),
@@ -126,8 +125,8 @@ def _columns(table: Table) -> tuple[str, str, str] | None:
         counts = next(filter(None, map(named, _COUNTS)), others)
         if len(counts) != 1:
             raise InputError(
-                f"{table.label} has no single column of trips among {listed(others)}. "
-                "Name the one with the vehicles an hour 'trips'."
+                f"{table.label} has no single column of trips among {listed(table.columns)}. "
+                "Call the one with the vehicles an hour 'trips'."
             )
         return ends[0], ends[1], counts[0]
     return None

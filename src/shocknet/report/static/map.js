@@ -2,7 +2,7 @@
 // by position. Only a map whose data has links answers the calls about them.
 "use strict";
 {
-  const { element, mapLayers } = shocknet;
+  const { mapLayers } = shocknet;
   const MUTED = "#5b6675", SELECTED = "#0072b2", APART = "#56b4e9";
   const MARGIN = 26, REACH = 16, REACH_AMONG_LINKS = 7, LONGEST_LABEL = 28;
   const shortened = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
@@ -30,7 +30,8 @@
     // `data` is map_data() of network_map.py.
     constructor(container, data) {
       this.data = data;
-      this.#buildElements(container);
+      mapLayers.addElements(this, container);
+      this.#listen();
       this.#measure();
       const room = (this.width * this.height) / data.ids.length;
       this.markSize = Math.min(Math.max((room / 450) ** 0.3, 0.3), 2);
@@ -74,6 +75,7 @@
 
     showNodes(shown) {
       this.marks.showNodes(shown);
+      if (this.#whole) this.focus();
     }
 
     // Colours the links, the highest on top. Those with 0 or NaN stay plain, as all do with null.
@@ -122,9 +124,11 @@
 
     // Brings these nodes into view, or all of them.
     focus(nodes, margin = MARGIN) {
-      const { x, y } = this.data;
+      const { x, y, links } = this.data;
       let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
-      for (const node of nodes ?? x.keys()) {
+      // Hidden nodes, such as a road network's zones, may lie far from all that is drawn.
+      const drawn = this.marks.nodesHidden && this.links ? [...links.source, ...links.target] : x.keys();
+      for (const node of nodes ?? drawn) {
         [left, right] = [Math.min(left, x[node]), Math.max(right, x[node])];
         [bottom, top] = [Math.min(bottom, y[node]), Math.max(top, y[node])];
       }
@@ -189,30 +193,12 @@
       if (this.selectedLink !== null) this.links.highlight(context, this.selectedLink, SELECTED);
       mapLayers.names(context, this, [
         ...mapLayers.labelsInView(this, this.#labels, this.selected, (node) => this.screenOf(node)),
-        ...mapLayers.labelsInView(this, this.#linkLabels, this.selectedLink, (link) => this.links.middle(link)),
+        ...mapLayers.labelsInView(this, this.#linkLabels, this.selectedLink, (link) => this.links.labelPlace(link)),
       ]);
       if (this.data.inKilometres) mapLayers.scaleBar(context, this, this.unitsPerPixel);
     }
 
-    #buildElements(container) {
-      const button = (text, title, onclick) => element("button", { type: "button", title, ariaLabel: title, onclick }, text);
-      this.plot = element("div", { className: "map-plot", role: "img", ariaLabel: "Map of the network" });
-      this.overlay = element("canvas", { className: "map-overlay" });
-      this.underlay = this.data.links ? element("canvas", { className: "map-underlay" }) : null;
-      this.tip = element("div", { className: "map-tip", hidden: true });
-      this.crowded = element("div", { className: "map-crowded", hidden: true }, "Zoom in to see the lesser nodes and edges");
-      this.view = element("div", { className: "map-view" }, this.underlay, this.plot, this.overlay, this.crowded, this.tip,
-        element("div", { className: "map-buttons" },
-          button("+", "Zoom in", () => this.zoom(2)),
-          button("−", "Zoom out", () => this.zoom(0.5)),
-          button("All", "Show the whole network", () => this.focus())));
-      [this.colourLegend, this.widthLegend] = [element("div"), element("div")];
-      [this.linkLegend, this.apartLegend] = [element("div", { hidden: true }), element("div", { hidden: true })];
-      container.classList.add("map");
-      container.replaceChildren(this.view,
-        element("div", { className: "map-legend" }, this.colourLegend, this.linkLegend, this.apartLegend, this.widthLegend),
-        element("p", { className: "map-note muted" }, this.data.note));
-
+    #listen() {
       let pressed = null;
       this.plot.addEventListener("pointermove", (event) => this.#hover(...(event.buttons ? [] : this.#under(event))));
       this.plot.addEventListener("pointerleave", () => this.#hover());
@@ -301,14 +287,10 @@
       this.tip.hidden = node === null && link === null;
       this.repaint();
       if (this.tip.hidden) return;
-      const [name, lines, [x, y]] = link === null
+      const [name, lines, place] = link === null
         ? [this.nameOf(node), this.describe(node), this.screenOf(node)]
         : [this.data.links.names[link], this.describeLink(link), this.links.middle(link)];
-      this.tip.replaceChildren(element("b", {}, name),
-        ...lines.map((line) => element("div", {}, ...line.map((text) => element("span", {}, text)))));
-      const { offsetWidth, offsetHeight } = this.tip;
-      this.tip.style.left = `${Math.max(x + 16 + offsetWidth < this.width ? x + 16 : Math.min(x - 16, this.width) - offsetWidth, 0)}px`;
-      this.tip.style.top = `${Math.max(Math.min(y - 12, this.height - offsetHeight - 4), 4)}px`;
+      mapLayers.showTip(this, name, lines, place);
     }
   };
 }

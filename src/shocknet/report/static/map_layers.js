@@ -1,4 +1,4 @@
-// What is drawn over and under a map: names, rings, arrows, the scale bar and the legend.
+// What is drawn over and under a map: its buttons, names, rings, arrows, scale bar and legend.
 "use strict";
 {
   const { element, fractionOf, number } = shocknet;
@@ -12,6 +12,36 @@
   }
 
   shocknet.mapLayers = {
+    // Gives the map its canvases, buttons and legends.
+    addElements(map, container) {
+      const button = (text, title, onclick) => element("button", { type: "button", title, ariaLabel: title, onclick }, text);
+      map.plot = element("div", { className: "map-plot", role: "img", ariaLabel: "Map of the network" });
+      map.overlay = element("canvas", { className: "map-overlay" });
+      map.underlay = map.data.links ? element("canvas", { className: "map-underlay" }) : null;
+      map.tip = element("div", { className: "map-tip", hidden: true });
+      map.crowded = element("div", { className: "map-crowded", hidden: true }, "Zoom in to see the lesser nodes and edges");
+      map.view = element("div", { className: "map-view" }, map.underlay, map.plot, map.overlay, map.crowded, map.tip,
+        element("div", { className: "map-buttons" },
+          button("+", "Zoom in", () => map.zoom(2)),
+          button("−", "Zoom out", () => map.zoom(0.5)),
+          button("All", "Show the whole network", () => map.focus())));
+      [map.colourLegend, map.widthLegend] = [element("div"), element("div")];
+      [map.linkLegend, map.apartLegend] = [element("div", { hidden: true }), element("div", { hidden: true })];
+      container.classList.add("map");
+      container.replaceChildren(map.view,
+        element("div", { className: "map-legend" }, map.colourLegend, map.linkLegend, map.apartLegend, map.widthLegend),
+        element("p", { className: "map-note muted" }, map.data.note));
+    },
+
+    // `lines` are pairs of a name and a value.
+    showTip(map, name, lines, [x, y]) {
+      map.tip.replaceChildren(element("b", {}, name),
+        ...lines.map((line) => element("div", {}, ...line.map((text) => element("span", {}, text)))));
+      const { offsetWidth, offsetHeight } = map.tip;
+      map.tip.style.left = `${Math.max(x + 16 + offsetWidth < map.width ? x + 16 : Math.min(x - 16, map.width) - offsetWidth, 0)}px`;
+      map.tip.style.top = `${Math.max(Math.min(y - 12, map.height - offsetHeight - 4), 4)}px`;
+    },
+
     // Of nodes or links, the selected one and the first that are in view: each a text and its place.
     labelsInView(map, { items, most, textOf }, selected, placeOf) {
       const visible = new Map(selected === null ? [] : [[selected, placeOf(selected)]]);

@@ -77,7 +77,9 @@
 
     widthOf(link) {
       const plain = this.plainWidth(Math.round(7 * this.weights.shares[link]) / 7);
-      return this.colours[link] ? plain + 0.6 + this.map.markSize * Math.round(3 * this.fractions[link]) / 2 : plain;
+      // However thin the lines of a large network, its coloured ones must show.
+      const extra = 0.6 + (Math.max(this.map.markSize, 1) * Math.round(3 * this.fractions[link])) / 2;
+      return this.colours[link] ? plain + extra : plain;
     }
 
     // In pixels. `width` keeps a wider line clear of the one that runs the other way.
@@ -90,6 +92,12 @@
     middle(link) {
       const { x, y } = along(this.path(link), 0.5);
       return [x, y];
+    }
+
+    // A name would hide a link that runs across the map, so it stands above that one.
+    labelPlace(link) {
+      const { x, y, angle } = along(this.path(link), 0.5), level = Math.abs(Math.sin(angle)) < 0.5;
+      return level ? [x - 10, y - 13] : [x, y];
     }
 
     // The link nearest to a point in pixels, if one is within reach. Coloured links are preferred.

@@ -12,6 +12,7 @@ from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import Duration, Memory, check_before_run
 from shocknet.ensemble.scenario_set import ScenarioSet, choose_scenarios
 from shocknet.errors import InputError
+from shocknet.formats.roads.road_data import has_road_data
 from shocknet.network.network import Network
 from shocknet.results.provenance import record_run
 from shocknet.solvers.roads.assignment import METHODS
@@ -25,9 +26,9 @@ from shocknet.studies.traffic.record import TrafficRun
 from shocknet.studies.traffic.replay import replay_scenario
 from shocknet.studies.traffic.result import Traffic
 from shocknet.studies.traffic.roads import prepare_roads
-from shocknet.studies.traffic.trips import prepare_trips
+from shocknet.studies.traffic.trips import find_trips, prepare_trips
 from shocknet.studies.traffic.units import Unit, Units
-from shocknet.studies.traffic.uxsim_run import require_uxsim
+from shocknet.studies.traffic.uxsim_run import fitting_platoon, require_uxsim
 
 STAGE = "scenarios"
 MODEL = {
@@ -107,6 +108,9 @@ def traffic(
     if not isinstance(incidents, bool):
         raise InputError(f"incidents is {incidents!r}. Use True or False.")
     seed, execution = whole_number("seed", seed, 0), Execution(workers=workers, **options)
+    if trips is None and not has_road_data(network):
+        # To ask a power grid for the units of its lengths first would send its user astray.
+        find_trips(network, None)
     roads = prepare_roads(network, Units(length_unit, time_unit, speed_unit))
     demand = prepare_trips(roads, network, trips, demand_scale)
     given = None if scenarios is None else read_given(scenarios, network, roads, demand)
@@ -204,6 +208,7 @@ def traffic(
             summary=notes.summary(job, tally),
             diagnostics=notes.diagnostics(job, tally),
             verification=records,
+            uxsim_platoon=fitting_platoon(job.roads, job.routes) if records else None,
             seconds=round(time.perf_counter() - started, 3),
         ),
     )

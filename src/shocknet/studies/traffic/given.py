@@ -11,7 +11,7 @@ from shocknet.formats.scenarios import ScenarioTable, read_scenarios
 from shocknet.network.network import Network
 from shocknet.solvers.roads.inputs import Events, Scenarios
 from shocknet.studies.traffic.roads import RoadNetwork
-from shocknet.studies.traffic.trips import Demand
+from shocknet.studies.traffic.trips import Demand, table_options
 
 SURGE = ("zone", "multiplier", "start_min", "duration_min")
 INCIDENT = ("source", "target", "capacity_factor", "start_min", "duration_min")
@@ -27,7 +27,7 @@ class GivenScenarios:
 
 def read_given(source: Any, network: Network, roads: RoadNetwork, demand: Demand) -> GivenScenarios:
     """Each row is a surge or an incident, and a table may have both."""
-    table = read_scenarios(source, SURGE, INCIDENT)
+    table = read_scenarios(source, SURGE, INCIDENT, options=table_options(network))
     is_surge, is_incident = (
         np.any([table.filled(column) for column in layout[:-2]], axis=0)
         for layout in (SURGE, INCIDENT)

@@ -14,6 +14,7 @@ from shocknet.formats.roads.road_classes import CONNECTOR, UNKNOWN_CLASS, USUAL,
 from shocknet.formats.roads.road_data import PROBLEMS_TABLE
 from shocknet.formats.roads.units import KMH, unit_text
 from shocknet.network.network import Network
+from shocknet.report.wording import listed
 from shocknet.studies.traffic.units import Units, settle_units
 
 BPR_B, BPR_POWER = 0.15, 4.0
@@ -91,9 +92,12 @@ def car_links(network: Network, units: Units) -> CarLinks:
         links.refuse(values < 0, values, f"has {{}} for BPR's {column[4:]}. Give 0 or more.")
         links.table[column] = np.where(np.isnan(values), default, values)
     if assumed := [f"the {what} of {count:,}" for what, count in links.defaults.items() if count]:
-        links.notes.append(
-            f"Of {(~links.table['connector']).sum():,} roads, {', '.join(assumed)} had to be "
-            "assumed from their class. Columns of lanes, speed and capacity would replace that."
+        roads = int((~links.table["connector"]).sum())
+        # Queues follow directly from capacities, so a result on assumed ones needs care.
+        told = links.warnings if 2 * links.defaults["capacity"] > roads else links.notes
+        told.append(
+            f"Of {roads:,} roads, {listed(assumed)} had to be assumed from their class. "
+            "Columns of lanes, speed and capacity would replace that."
         )
     return links
 

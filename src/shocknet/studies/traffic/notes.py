@@ -10,6 +10,7 @@ from shocknet.ensemble.statistics import IntervalRecord, mean_estimate
 from shocknet.ensemble.tally import Tally
 from shocknet.formats.roads.units import HOUR
 from shocknet.report.wording import counted, listed, number, percent
+from shocknet.solvers.roads.links import link_physics
 from shocknet.studies.traffic.job import TrafficJob
 from shocknet.studies.traffic.record import DemandRecord, Diagnostics, Summary
 
@@ -81,12 +82,13 @@ def load_warnings(job: TrafficJob, roads: pd.DataFrame, demand_scale: float) -> 
     load, everyday = roads["volume_over_capacity"], int(roads["everyday_queue"].sum())
     used = int((load > 0).sum())
     if job.normal.gridlock[0] or everyday > MANY_EVERYDAY * used:
+        fitting = 0.9 * demand_scale / load.max()
         ending = ", and the day ends in a gridlock" if job.normal.gridlock[0] else ""
         return [
-            f"With no surge at all, {everyday:,} of the {used:,} roads in use queue{ending}: the "
-            f"fullest is asked for {number(load.max())} times its capacity. Such queues grow for "
-            "as long as the run lasts. Check that trips and capacities are both for one hour, or "
-            f"study a lighter hour, as with --demand-scale {0.9 * demand_scale / load.max():.2g}."
+            f"With no surge at all, queues form on {everyday:,} of the {used:,} roads in use"
+            f"{ending}. The fullest is asked for {load.max():.0%} of its capacity. Such queues "
+            "grow for as long as the run lasts. Check that trips and capacities are both for one "
+            f"hour, or study a lighter hour, as with --demand-scale {fitting:.2g}."
         ]
     if not roads["queue_probability"].any() and load.max() < 0.1:
         return [
@@ -107,7 +109,7 @@ def scenario_warnings(job: TrafficJob, tally: Tally, chosen: ScenarioSet) -> lis
         )
     if (starts := _starts(job)).size and (late := int((starts >= job.until_s).sum())):
         found.append(
-            f"The run ends after {number(job.until_s / 60)} minutes, before "
+            f"The run ends at minute {number(job.until_s / 60)}, before "
             + ("any scenario begins" if job.given is None else f"{late:,} of the table's rows do")
             + ". Raise --until, or leave it out."
         )
@@ -126,6 +128,12 @@ def traffic_notes(job: TrafficJob, tally: Tally, standard: Floats | None) -> lis
             f"In {uncleared:,} of {counted(tally.realizations, 'scenario')} the traffic had not "
             f"cleared after {number(job.until_s / 60)} minutes. Delays count until then: "
             "--until follows them for longer."
+        )
+    intake = link_physics(job.roads).entry_limit[:-1]
+    if narrow := int(((job.routes.volume > 0) & (intake < 0.9 * job.roads.capacity)).sum()):
+        found.append(
+            f"{narrow:,} of the roads in use cannot take in their capacity, at their speed and "
+            "with their lanes. A queue for such a road is said to start on the one before."
         )
     extra = tally.mean("extra")
     on_roads = tally.mean("delay").sum() - job.normal.delay.sum() / HOUR

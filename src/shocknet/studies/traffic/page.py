@@ -96,9 +96,7 @@ def traffic_page(result: "Traffic", command: str | None) -> str:
         junctions=junctions.to_dict("records"),
         replayed=_replayed(result),
         player=_player(result, lines),
-        agreement=comparison(run["verification"]).section(
-            ["Drivers kept the same routes in both."]
-        ),
+        agreement=comparison(run["verification"]).section([_on_uxsim(run["uxsim_platoon"])]),
     )
 
 
@@ -117,6 +115,11 @@ def _positions(roads: pd.DataFrame, others: pd.DataFrame, by: str) -> Integers:
         pd.MultiIndex.from_frame(others[theirs])
     )
     return np.where(found < 0, -1, known.index.to_numpy()[found])
+
+
+def _on_uxsim(platoon: int | None) -> str:
+    moved = "one by one" if platoon == 1 else f"in platoons of {platoon}"
+    return f"Drivers kept the same routes in both. UXsim moved its vehicles {moved}."
 
 
 def _first(table: pd.DataFrame) -> dict[str, Any]:
@@ -162,8 +165,8 @@ def _player(result: "Traffic", lines: LinkLines) -> Markup | None:
         else "zone that surges"
         if len(surging)
         else "end of the road with the incident",
-        quantity="Vehicles waiting",
+        quantity="Queue in vehicles",
         threshold=1,
-        scale=ColourScale("Vehicles waiting on the road", 0, max(most, 10)),
+        scale=ColourScale("Queue in vehicles", 0, max(most, 10)),
         lines=lines,
     )

@@ -68,3 +68,5 @@ class TrafficRun(RunRecord):
     summary: Summary
     diagnostics: Diagnostics
     verification: dict[str, dict[str, Any]] | None
+    uxsim_platoon: int | None
+    """The vehicles that moved as one there."""

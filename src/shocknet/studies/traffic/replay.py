@@ -34,9 +34,12 @@ def replay_scenario(
     scenario, tally, ranked = job.scenarios(index, index + 1), Tally(1), roads.ranked
     job.keep_details(tally, 0, job.solve(scenario))
     film = job.solver.record(scenario, 0, FRAMES)
+    # A junction shows the longest queue on the roads that enter it.
+    longest = np.zeros((network.node_count, len(film.times)), dtype=np.float32)
+    np.maximum.at(longest, job.roads.target[ranked], film.waiting[:, ranked].T)
     frames = link_frames(
         film.times / 60,
-        np.zeros((len(film.times), network.node_count)),
+        longest.T,
         job.roads.source[ranked],
         job.roads.target[ranked],
         film.waiting[:, ranked],

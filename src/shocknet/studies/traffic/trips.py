@@ -1,7 +1,5 @@
 """Finding a network's trips, and matching their zones to its nodes."""
 
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +13,9 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.roads.road_data import TRIPS_TABLE
 from shocknet.formats.roads.trips import TripTable, read_trips, trips_beside
 from shocknet.formats.roads.units import HOUR
+from shocknet.formats.tables import entries
 from shocknet.formats.tables.entries import Texts
-from shocknet.formats.tables.table import listed
+from shocknet.formats.tables.table import Table, listed
 from shocknet.network.network import Network
 from shocknet.solvers.roads.inputs import Trips
 from shocknet.studies.traffic.roads import RoadNetwork
@@ -42,14 +41,15 @@ def prepare_trips(
 ) -> Demand:
     """`trips` is a path or a DataFrame. None takes the network's own, or the file beside it."""
     scale = number("demand_scale", demand_scale, lambda value: 0 < value <= 1e6, "above 0")
-    given, notes = _find(network, trips)
+    given, notes = find_trips(network, trips)
     zones = roads.zones
     if given.between_nodes or zones.empty:
         zones = pd.Series(np.arange(network.node_count), network.ids)
     # A zone that no trip uses need not exist: published matrices have such rows of zeros.
     used = given.trips_vph > 0
     origin, destination = (
-        zone_nodes(ids, zones, given.table.error, used) for ids in (given.origin, given.destination)
+        _zone_places(ids, zones.index, given.table, used)
+        for ids in (given.origin, given.destination)
     )
     if unknown := int(((origin < 0) | (destination < 0)).sum()):
         notes.append(
@@ -63,35 +63,40 @@ def prepare_trips(
         raise InputError(
             f"{given.table.label} has no trips between two zones. Give some, in vehicles an hour."
         )
-    table = pd.DataFrame({"origin": given.origin, "destination": given.destination}, dtype=object)
-    table = table.assign(trips_vph=vph)[kept].reset_index(drop=True)
+    origin, destination, vph = origin[kept], destination[kept], vph[kept]
+    ends = {"origin": zones.index[origin], "destination": zones.index[destination]}
+    table = pd.DataFrame(ends, dtype=object).assign(trips_vph=vph)
     if repeated := int(table.duplicated(["origin", "destination"]).sum()):
         notes.append(f"Rows of trips that repeat a pair of zones ({repeated:,}) were added up.")
-    model = Trips(origin[kept], destination[kept], vph[kept] / HOUR)
+    model = Trips(zones.to_numpy()[origin], zones.to_numpy()[destination], vph / HOUR)
     notes = [*given.table.notes, *notes]
     return Demand(model, table, zones, given.between_nodes, given.table.label, notes)
 
 
-def zone_nodes(
-    ids: Texts, zones: pd.Series, error: Callable[[int, str], InputError], needed: Flags
-) -> Integers:
-    """The node of each zone. An unknown one is refused where `needed`, and otherwise -1."""
-    found = zones.index.get_indexer(pd.Index(ids, dtype=object))
+def table_options(network: Network) -> ReadOptions:
+    """The tables that go with a network are likely to be written as it is."""
+    given = network.origin.options
+    return ReadOptions(encoding=given.get("encoding"), decimal=given.get("decimal"))
+
+
+def _zone_places(ids: Texts, zones: pd.Index, table: Table, needed: Flags) -> Integers:
+    """Where each id stands among the zones. An unknown one is refused if `needed`, or else -1."""
+    found = zones.get_indexer(pd.Index(ids, dtype=object))
     if (unknown := found < 0).any():
-        whole = [re.sub(r"(?<=\d)[.,]0+$", "", zone) for zone in ids[unknown]]
-        found[unknown] = zones.index.get_indexer(pd.Index(whole, dtype=object))
+        # A spreadsheet, or a DataFrame with blanks, writes the id 12 as 12.0.
+        plain = entries.respell(ids[unknown], entries.whole_float_ids([ids[unknown]]))
+        found[unknown] = zones.get_indexer(pd.Index(plain, dtype=object))
     if (wrong := (found < 0) & needed).any():
         row = int(wrong.argmax())
-        raise error(
-            row,
-            f"the network has no zone {ids[row]!r}. Use one of its own: {listed(zones.index, 4)}.",
+        raise table.error(
+            row, f"the network has no zone {ids[row]!r}. Use one of its own: {listed(zones, 4)}."
         )
-    return np.where(found < 0, -1, zones.to_numpy()[found])
+    return found
 
 
-def _find(network: Network, trips: Any) -> tuple[TripTable, list[str]]:
-    given = network.origin.options
-    options = ReadOptions(encoding=given.get("encoding"), decimal=given.get("decimal"))
+def find_trips(network: Network, trips: Any) -> tuple[TripTable, list[str]]:
+    """The trips as their file has them, and a note if that file was not named."""
+    options = table_options(network)
     if trips is not None:
         return read_trips(trips, options), []
     if TRIPS_TABLE in network.tables:

@@ -18,7 +18,7 @@ ADDED = "queues beyond a normal day's"
 """On the roads that queue on a normal day in neither model. Everyday queues count in every
 scenario, and would hide a disagreement about the rest."""
 
-# UXsim changes Matplotlib's settings and seeds Python's random numbers, for the whole process.
+# A run of UXsim may take most of the free memory.
 _ONE_AT_A_TIME = Lock()
 
 
@@ -46,7 +46,9 @@ def _compare(job: TrafficJob, everyday: Flags, index: int, cancel: Event) -> Tal
     scenario, tally, road = job.scenarios(index, index + 1), Tally(1), ~job.roads.connector
     with _ONE_AT_A_TIME:
         ours = job.solve(scenario, cancel).queued
-        theirs = run_uxsim(job.roads, job.routes, scenario, job.until_s).queued
+        theirs = run_uxsim(
+            job.roads, job.routes, scenario, job.until_s, seed=index, stop=cancel.is_set
+        ).queued
     junction, usually_free = job.at_junctions(road[None])[0], road & ~everyday
     agreement.tally_agreement(tally, ON_ROADS, ours[:, road], theirs[:, road])
     agreement.tally_agreement(tally, ADDED, ours[:, usually_free], theirs[:, usually_free])

@@ -13,6 +13,7 @@ from shocknet.studies.traffic.incidents import STANDARD_FACTOR, STANDARD_S
 from shocknet.studies.traffic.record import TrafficRun
 from shocknet.studies.traffic.tables import SPILLS
 
+CLOSE = 0.05
 STANDARD_INCIDENT = f"{1 - STANDARD_FACTOR:.0%} of the capacity for {STANDARD_S / 60:g} minutes"
 
 
@@ -57,11 +58,15 @@ def answer(run: TrafficRun, roads: pd.DataFrame, incidents: pd.DataFrame) -> lis
         sentences[:0] = _on_incidents(incidents)
     if len(daily := everyday(roads)):
         first = daily.iloc[0]
+        # A road with room to spare queues because of what lies ahead, and its load would mislead.
+        load = first["volume_over_capacity"]
+        why = f", which is asked for {load:.0%} of its capacity" if load >= 1 else ""
+        if first["cause"] == SPILLS:
+            why = f", whose queue spills back from {first['bottleneck']}"
         sentences.append(
             f"{counted(len(daily), 'road')} {'queues' if len(daily) == 1 else 'queue'} even on a "
             f"normal day, and {'is' if len(daily) == 1 else 'are'} set apart. The worst is "
-            f"{first['road']}, which is asked for {first['volume_over_capacity']:.0%} of its "
-            "capacity."
+            f"{first['road']}{why}."
         )
     return [sentence for sentence in sentences if sentence]
 
@@ -84,10 +89,10 @@ def _on_queues(run: TrafficRun, roads: pd.DataFrame) -> list[str]:
     among = "Of the roads that run freely on a normal day, " if other else ""
     if drawn and not standing.above_none:
         headline = (
-            f"{among}{counted(len(top), 'road')} queued, none in more than {standing.most:,} of "
-            f"{counted(count, noun)}."
+            f"{among}{len(top) if other else counted(len(top), 'road')} queued, none in more than "
+            f"{standing.most:,} of {counted(count, noun)}."
         )
-        return [headline, lead_sentence(standing, "road", noun)]
+        return [headline, f"That is too few {noun}s to tell the roads apart: run more."]
     clear = not (standing.rivals if drawn else standing.tied)
     verb = "is the likeliest" if clear else "is among the likeliest"
     cause = (
@@ -103,7 +108,9 @@ def _on_incidents(incidents: pd.DataFrame) -> list[str]:
     delays = incidents["standard_delay_vehicle_hours"]
     if not (delays > 0).any():
         return [f"No road is so full that losing {STANDARD_INCIDENT} would delay anyone."]
+    close = int((delays >= (1 - CLOSE) * delays.iloc[0]).sum()) - 1
     return [
         f"An incident costs most on {incidents['road'].iloc[0]}: losing {STANDARD_INCIDENT} there "
-        f"adds {number(delays.iloc[0])} vehicle-hours of delay."
+        f"adds {number(delays.iloc[0])} vehicle-hours of delay.",
+        f"On {counted(close, 'other road')} it costs within {CLOSE:.0%} of that." if close else "",
     ]
