@@ -69,8 +69,12 @@ def _show_top_nodes(result: "Assessment") -> None:
         soft_wrap=True,
     )
     # Where nothing is overloaded, the column that ranks the nodes stands in for the zeros.
-    overloaded = run["ranked_by"] == "vulnerability"
-    headers = ("vulnerability", "95% interval") if overloaded else ("relative load",)
+    ranked_by = run["ranked_by"]
+    overloaded, write = (
+        ranked_by == "vulnerability",
+        number if ranked_by == "relative_load" else percent,
+    )
+    headers = ("vulnerability", "95% interval") if overloaded else (ranked_by.replace("_", " "),)
     rows = []
     for node, row in result.nodes.head(TOP_NODES).to_dict("index").items():
         share, low, high = (percent(row[f"vulnerability{end}"]) for end in ("", "_low", "_high"))
@@ -78,7 +82,7 @@ def _show_top_nodes(result: "Assessment") -> None:
             (
                 str(row["rank"]),
                 node_text(node, row.get("name")),
-                *((share, f"{low}–{high}") if overloaded else (number(row["relative_load"]),)),
+                *((share, f"{low}–{high}") if overloaded else (write(row[ranked_by]),)),
                 number(row["mean_load"]),
                 two_places(row["basin_size"]),
             )

@@ -9,7 +9,9 @@ from cyclopts import Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
+from shocknet.report.wording import counted
 
+IDS_SHOWN = 5
 _ROLES = {"id": "node id", "name": "node name", "one_way": "one-way"}
 # A change that is missing here is shown by its key.
 _CHANGES = {
@@ -43,11 +45,13 @@ def inspect(
         cell_length: Count the cells at this length. By default a tenth of the median length.
     """
     from shocknet.solvers.burgers.mesh import build_mesh
+    from shocknet.studies.burgers.better_models import better_model_notes
     from shocknet.studies.burgers.result import describe_mesh
 
     model = sn.Model(cell_length=cell_length)
     net = sn.read(network, **reading.given())
-    facts = {**describe_mesh(net, build_mesh(net, model)), **_extent(net)}
+    facts = {**describe_mesh(net, build_mesh(net, model)), **_extent(net), **_without_exit(net)}
+    facts["notes"] = [*facts["notes"], *better_model_notes(net)]
     if json:
         sys.stdout.write(dumps(facts, indent=2, allow_nan=False) + "\n")
         return
@@ -66,6 +70,19 @@ def _extent(network: "sn.Network") -> dict[str, Any]:
     }
 
 
+def _without_exit(network: "sn.Network") -> dict[str, Any]:
+    from shocknet.network.exits import NO_TRAP, dead_ends, traps
+
+    trap, ends = traps(network), network.ids[dead_ends(network)].tolist()
+    groups = network.ids[trap != NO_TRAP].groupby(trap[trap != NO_TRAP]).values()
+    return {
+        "dead_ends": len(ends),
+        "one_way_traps": len(groups),
+        "dead_end_nodes": ends,
+        "one_way_trap_nodes": [group.tolist() for group in groups],
+    }
+
+
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str | None]]:
     """Each line with its style."""
     yield facts["name"] + (f" ({facts['format']})" if facts["format"] else ""), "bold"
@@ -76,6 +93,7 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str | None]]:
             for role, column in facts["columns"].items()
         ],
         "Merged, dropped or added": _changes(facts) or [("nothing", "")],
+        "No way out": _no_way_out(facts),
         "Cells": _cells(facts),
     }
     for title, rows in sections.items():
@@ -115,6 +133,20 @@ def _changes(facts: dict[str, Any]) -> list[tuple[str, str]]:
         for change, count in facts["changes"].items()
         if count
     ]
+
+
+def _no_way_out(facts: dict[str, Any]) -> list[tuple[str, str]]:
+    def some(ids: list[str]) -> str:
+        more = f" and {len(ids) - IDS_SHOWN:,} more (--json has all)" * (len(ids) > IDS_SHOWN)
+        return ", ".join(ids[:IDS_SHOWN]) + more
+
+    rows, ends, groups = [], facts["dead_end_nodes"], facts["one_way_trap_nodes"]
+    if ends:
+        rows.append((f"{len(ends):,}", f"one-way dead ends, which discharge: {some(ends)}"))
+    if groups:
+        size, firsts = counted(sum(map(len, groups)), "node"), [group[0] for group in groups]
+        rows.append((f"{len(groups):,}", f"one-way traps of {size} in all, at {some(firsts)}"))
+    return rows
 
 
 def _cells(facts: dict[str, Any]) -> list[tuple[str, str]]:

@@ -20,9 +20,10 @@ COMMANDS = [*STUDIES, "inspect", "report"]
 
 app = App(
     name="shocknet",
-    help="Find where sudden surges pile up in a power grid, road map or river system.\n\n"
-    "These are screening models, and each report says what its model leaves out. That of "
-    "assess and the studies built on it is not power flow or hydraulics.",
+    help="Find where sudden surges pile up on a network.\n\n"
+    "For a sewer use flood, and for roads traffic. The other studies run the paper's model, which "
+    "shows what a network's shape does to waves. It is not power flow or hydraulics, and does not "
+    "predict real overloads. All are screening models, and each report says what it leaves out.",
     help_format="plaintext",
     version=__version__,
     result_action="return_value",

@@ -7,9 +7,10 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
+from shocknet.network.exits import dead_ends
 from shocknet.network.generators import PAPER_NODES
 from shocknet.network.network import Network, check_assignments
-from shocknet.solvers.burgers.parameters import Model
+from shocknet.solvers.burgers.parameters import Model, Outlets
 
 FEWEST_CELLS, MOST_CELLS, CELLS_IF_UNKNOWN = 3, 200, 10
 
@@ -38,7 +39,7 @@ class Mesh:
     source_weight: Floats
     """How often each node is drawn for a perturbation, relative to the others."""
     outlet: Flags
-    """The nodes with a relief outlet."""
+    """The nodes with a relief outlet. With `outlets="dead-ends"`, the dead ends too."""
     potential: Floats
     """Empty without a user's potentials."""
     capacity: Floats
@@ -58,8 +59,14 @@ def resolve(network: Network, model: Model) -> Model:
         model,
         concurrent=model.concurrent or max(1, round(connected / PAPER_NODES)),
         cell_length=model.cell_length or network.cell_length or cell_length,
-        outlets=model.outlets or ("open" if network.one_way.all() else "closed"),
+        outlets=model.outlets or _usual_outlets(network),
     )
+
+
+def _usual_outlets(network: Network) -> Outlets:
+    if network.one_way.all():
+        return "open"
+    return "dead-ends" if dead_ends(network).any() else "closed"
 
 
 def build_mesh(network: Network, model: Model | None, most_cells: int = MOST_CELLS) -> Mesh:
@@ -72,7 +79,9 @@ def build_mesh(network: Network, model: Model | None, most_cells: int = MOST_CEL
     check_assignments(network)
     model = resolve(network, model or Model())
     cells, clipping = _count_cells(network.length, model, most_cells)
-    connected = network.degree > 0
+    connected, outlet = network.degree > 0, _column(network, "outlet", 0) == 1
+    if model.outlets == "dead-ends":
+        outlet |= dead_ends(network)
     return Mesh(
         model=model,
         # Copies of one type and layout, so that each kernel is compiled once.
@@ -83,7 +92,7 @@ def build_mesh(network: Network, model: Model | None, most_cells: int = MOST_CEL
         clipping=clipping,
         connected=connected,
         source_weight=_source_weight(network, connected),
-        outlet=_column(network, "outlet", 0) == 1,
+        outlet=outlet,
         potential=_potential(network, model),
         capacity=_column(network, "capacity", np.nan) / model.amplitude,
     )

@@ -9,7 +9,10 @@ from shocknet._checks import check_choice, number, whole_number
 
 Precision = Literal["float32", "float64"]
 Method = Literal["simulate", "estimate"]
+Outlets = Literal["closed", "open", "dead-ends"]
 PRECISIONS, METHODS = get_args(Precision), get_args(Method)
+LARGEST_AMPLITUDE = 1e150
+"""Fluxes go with its square, which must still be a number."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +29,8 @@ class Model:
         concurrent: Nodes held at once. By default one for every 1254 nodes.
         overload_factor: A node is overloaded at this many times the mean over nodes.
         cell_length: Length of one cell. By default a tenth of the median edge.
-        outlets: Whether sinks store or discharge. By default open if all edges are one-way.
+        outlets: Which sinks discharge: none (closed), all (open), or those that one-way edges
+            leave no exit (dead-ends). By default open if all edges are one-way, else dead-ends.
         measure: Which load over the window decides an overload.
         amplitude: Height of a perturbation, in the units of capacities and loads.
         jitter: Standard deviation of the noise on the nodes' potentials.
@@ -41,7 +45,7 @@ class Model:
     concurrent: int | None = None
     overload_factor: float = 10.0
     cell_length: float | None = None
-    outlets: Literal["closed", "open"] | None = None
+    outlets: Outlets | None = None
     measure: Literal["mean", "peak"] = "mean"
     amplitude: float = 1.0
     jitter: float = 0.0
@@ -56,7 +60,7 @@ class Model:
             if value is not None or name not in _AUTOMATIC:
                 object.__setattr__(self, name, whole_number(name, value, least, 10**12))
         if self.outlets is not None:
-            check_choice("outlets", self.outlets, ("closed", "open"))
+            check_choice("outlets", self.outlets, get_args(Outlets))
         check_choice("measure", self.measure, ("mean", "peak"))
 
     @property
@@ -78,6 +82,6 @@ _NUMBERS: dict[str, tuple[Callable[[float], bool], str]] = {
     "settle": (lambda value: value >= 0, "of at least 0"),
     "overload_factor": (lambda value: value > 0, "above 0"),
     "cell_length": (lambda value: value > 0, "above 0"),
-    "amplitude": (lambda value: value > 0, "above 0"),
+    "amplitude": (lambda value: 0 < value <= LARGEST_AMPLITUDE, "above 0 and at most 1e150"),
     "jitter": (lambda value: value >= 0, "of at least 0"),
 }

@@ -7,10 +7,12 @@ import pandas as pd
 from shocknet._warn import warn
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.network.network import Network
-from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import Model
 from shocknet.studies.assess.notes import basin_warnings
 from shocknet.studies.burgers.job import BasinJob, mean_basin_size
+from shocknet.studies.burgers.resuming import mesh_to_run
+
+STAGE = "basin size"
 
 
 def basin_size(
@@ -27,8 +29,9 @@ def basin_size(
     It is 1, plus 1/out-degree of every other node that can reach the node. Of the model, only
     `jitter` matters.
     """
-    job = BasinJob(build_mesh(network, model), network.shape_fingerprint, seed)
-    tally = Execution(workers=workers, **options).run(job, realizations, "basin size")
+    execution = Execution(workers=workers, **options)
+    job = BasinJob(mesh_to_run(network, model, execution, STAGE), network.shape_fingerprint, seed)
+    tally = execution.run(job, realizations, STAGE)
     for message in basin_warnings(tally):
         warn(message)
     return pd.Series(mean_basin_size(tally), index=network.ids, name="basin_size")

@@ -11,7 +11,6 @@ from shocknet.ensemble.margin import Margin, planned_realizations
 from shocknet.network.network import Network
 from shocknet.predictors import centrality
 from shocknet.predictors.flow.validity import can_estimate, check_range
-from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import METHODS, PRECISIONS, Method, Model, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.studies.assess import tables
@@ -20,7 +19,9 @@ from shocknet.studies.assess.notes import IS_AN_ESTIMATE, assessment_notes, asse
 from shocknet.studies.assess.record import AssessmentRun
 from shocknet.studies.assess.result import Assessment
 from shocknet.studies.burgers.forecast import memory_needed, time_needed
+from shocknet.studies.burgers.notes import shape_notes, trap_warnings
 from shocknet.studies.burgers.result import record_mesh_run
+from shocknet.studies.burgers.resuming import mesh_to_run
 
 STAGE = "assess"
 
@@ -57,11 +58,11 @@ def assess(
     check_choice("method", method, METHODS)
     check_choice("precision", precision, PRECISIONS)
     execution = Execution(workers=workers, **options)
-    mesh = build_mesh(network, model)
+    mesh = mesh_to_run(network, model, execution, STAGE)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
 
     job: Job
-    notes = assessment_notes(mesh)
+    notes = shape_notes(network, mesh) + assessment_notes(mesh)
     if method == "estimate":
         job = EstimateJob(mesh, network.shape_fingerprint, seed)
         notes.insert(0, IS_AN_ESTIMATE)
@@ -78,7 +79,7 @@ def assess(
     warned += goal.shortfall(tally) if goal else []
 
     extra = {"betweenness": centrality.betweenness(network)} if betweenness else {}
-    correlations = tables.correlations(network, tally, **extra)
+    correlations = tables.correlations(network, mesh, tally, **extra)
     settings = {
         "method": method,
         "realizations": tally.realizations,
@@ -98,11 +99,13 @@ def assess(
             network,
             mesh,
             settings,
-            warned=warned + assessment_warnings(mesh, tally, correlations["split_half"]),
+            warned=warned
+            + trap_warnings(network, mesh)
+            + assessment_warnings(mesh, tally, correlations["split_half"]),
             notes=notes,
             # Beside the settings, not among them: it is the count that repeats the run exactly.
             margin=goal and goal.record(tally),
-            ranked_by=tables.ranked_by(tally),
+            ranked_by=tables.ranked_by(mesh, tally),
             correlations=correlations,
             diagnostics=tables.diagnostics(mesh, tally),
             seconds=round(time.perf_counter() - started, 3),

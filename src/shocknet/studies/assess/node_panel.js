@@ -9,7 +9,7 @@
   const largest = (values) => values.reduce((a, b) => Math.max(a, b), 0) || 1;
   const [topScore, topHigh] = [columns[rankedBy], columns.vulnerability_high].map(largest);
 
-  const score = (node) => (overloaded ? percent(columns.vulnerability[node]) : `${number(columns.relative_load[node])}×`);
+  const score = (node) => (rankedBy === "relative_load" ? `${number(columns.relative_load[node])}×` : percent(columns[rankedBy][node]));
   const interval = (node) => `${percent(columns.vulnerability_low[node])} – ${percent(columns.vulnerability_high[node])}`;
   const nodeButton = (node) => element("button", { type: "button", className: "plain node", title: labels[node] }, labels[node]);
   const link = (node) => {
@@ -27,7 +27,8 @@
   const measured = (title, name, format = number) =>
     columns[name] && { title, values: columns[name], cell: (node) => format(columns[name][node]) };
   const measures = [
-    !overloaded && { title: "Against the mean", values: columns.relative_load, cell: score },
+    rankedBy === "relative_load" && { title: "Against the mean", values: columns.relative_load, cell: score },
+    measured("Load over capacity", "load_over_capacity", (share) => (share === Infinity ? "no capacity" : percent(share))),
     measured("Vulnerability", "vulnerability", percent),
     { title: "95% interval", values: columns.vulnerability_low, cell: overloaded ? whisker : interval, plain: interval },
     measured("Mean load", "mean_load"),

@@ -13,10 +13,13 @@ IS_AN_ESTIMATE = "This is the flow estimate, not a simulation. Simulate before y
 
 def assessment_warnings(mesh: Mesh, tally: Tally, split_half: float | None) -> list[str]:
     count, found = tally.realizations, []
-    if ranked_by(tally) != "vulnerability":
+    if (ranked := ranked_by(mesh, tally)) != "vulnerability":
+        against = (
+            "over their capacity" if ranked == "load_over_capacity" else "relative to the mean"
+        )
         found.append(
             f"No node was ever overloaded: {_why_no_overload(mesh)}. "
-            "Nodes are ranked by their load relative to the mean instead."
+            f"Nodes are ranked by their load {against} instead."
         )
     if count < 2 or (split_half is not None and split_half < LEAST_SPLIT_HALF):
         found.append(

@@ -19,7 +19,7 @@ AT_RISK = 0.05
 LISTED_NODES, MOST_RANK_POINTS = 10, 5000
 COLUMNS = (
     *("rank", "vulnerability", "vulnerability_low", "vulnerability_high", "relative_load"),
-    *("mean_load", "basin_size", "degree", "capacity"),
+    *("mean_load", "basin_size", "degree", "capacity", "load_over_capacity"),
 )
 
 

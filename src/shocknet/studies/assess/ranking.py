@@ -16,6 +16,7 @@ NAMED = 3
 TITLES = {
     "vulnerability": "Vulnerability",
     "relative_load": "Load relative to the mean",
+    "load_over_capacity": "Load over capacity",
     "mean_load": "Mean load",
     "basin_size": "Basin size",
     "degree": "Degree",
@@ -52,7 +53,7 @@ class Ranking:
 
     def colour_scale(self, name: str) -> ColourScale:
         values, title = self.connected(name), TITLES.get(name, name.replace("_", " ").capitalize())
-        if name.startswith("vulnerability"):
+        if name.startswith("vulnerability") or name == self.ranked_by == "load_over_capacity":
             return ColourScale.fit(values, title, percent=True)
         return ColourScale.fit(values, title, log=None)
 

@@ -111,5 +111,6 @@ class Assessment(BurgersResult, Exports):
 
     def _repr_html_(self) -> str:
         shares = ["vulnerability", "vulnerability_low", "vulnerability_high"]
-        columns = ["name", "rank", *shares, "mean_load", "relative_load", "basin_size", "degree"]
+        columns = ["name", "rank", *shares, "mean_load", "relative_load"]
+        columns += ["load_over_capacity", "basin_size", "degree"]
         return self._notebook(self.nodes.filter(columns), shares)

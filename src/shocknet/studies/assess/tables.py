@@ -17,16 +17,33 @@ from shocknet.studies.burgers.diagnostics import burn_in, mass_budget, step_guar
 from shocknet.studies.burgers.job import mean_basin_size
 
 
-def ranked_by(tally: Tally) -> str:
-    return "vulnerability" if tally.sums["overloads"].any() else "relative_load"
+def ranked_by(mesh: Mesh, tally: Tally) -> str:
+    if tally.sums["overloads"].any():
+        return "vulnerability"
+    return "load_over_capacity" if _has_capacities(mesh) else "relative_load"
+
+
+def _has_capacities(mesh: Mesh) -> bool:
+    """An infinite capacity sets no node apart from another."""
+    return bool(np.isfinite(mesh.capacity[mesh.connected]).any())
+
+
+def _load_over_capacity(mesh: Mesh, tally: Tally) -> Floats:
+    """The load that decides, over the node's limit: its capacity, or else the usual threshold."""
+    load = tally.maxima["peak_load"] if mesh.model.measure == "peak" else tally.mean("mean_load")
+    with np.errstate(divide="ignore", over="ignore"):
+        used = np.divide(load, mesh.capacity, out=np.zeros(len(load)), where=load > 0)
+    of_threshold = tally.mean("relative_load").sum(axis=0) / mesh.model.overload_factor
+    return np.where(np.isnan(mesh.capacity), of_threshold, used)
 
 
 def node_table(network: Network, mesh: Mesh, tally: Tally, **extra: Floats) -> pd.DataFrame:
-    """Sorted by rank: by vulnerability, and where that ties by load relative to the mean."""
+    """Sorted by rank: by vulnerability, then load over capacity, then load relative to the mean."""
     amplitude, count = mesh.model.amplitude, tally.realizations
     overloads = tally.sums["overloads"].sum(axis=0)
     relative_load = tally.sums["relative_load"].sum(axis=0) / count
-    order = np.lexsort((-relative_load, -overloads))
+    used = {"load_over_capacity": _load_over_capacity(mesh, tally)} if _has_capacities(mesh) else {}
+    order = np.lexsort((-relative_load, -used.get("load_over_capacity", relative_load), -overloads))
     low, high = wilson_interval(overloads, count)
     unknown = np.full(mesh.node_count, np.nan)
     columns = {
@@ -35,6 +52,7 @@ def node_table(network: Network, mesh: Mesh, tally: Tally, **extra: Floats) -> p
         "vulnerability_high": high,
         "mean_load": tally.mean("mean_load") * amplitude,
         "relative_load": relative_load,
+        **used,
         "peak_load": tally.maxima.get("peak_load", unknown) * amplitude,
         "peak_inflow": tally.maxima.get("peak_inflow", unknown) * amplitude**2,
         "basin_size": mean_basin_size(tally),
@@ -69,13 +87,20 @@ def approach_table(mesh: Mesh, tally: Tally) -> pd.DataFrame:
     return pd.DataFrame({"interval": intervals, "mean_load": loads})
 
 
-def correlations(network: Network, tally: Tally, **extra: Floats) -> Correlations:
+def correlations(network: Network, mesh: Mesh, tally: Tally, **extra: Floats) -> Correlations:
     """How well each predictor matches the ranked quantity, over the nodes with an edge."""
-    quantity = "overloads" if ranked_by(tally) == "vulnerability" else "relative_load"
+    ranked = ranked_by(mesh, tally)
+    quantity = "overloads" if ranked == "vulnerability" else "relative_load"
     connected = network.degree > 0
-    halves = tally.sums[quantity][:, connected]
+    halves, estimated = tally.sums[quantity], tally.sums.get(f"estimated_{quantity}")
+    if ranked == "load_over_capacity":
+        # The tally has halves of the relative load alone, so each node's are scaled to its limit.
+        total, used = halves.sum(axis=0), _load_over_capacity(mesh, tally)
+        scale = np.divide(used, total, out=np.zeros(len(total)), where=total > 0)
+        halves, estimated = halves * scale, None if estimated is None else estimated * scale
+    halves = halves[:, connected]
     predictors = {
-        "estimate": tally.sums.get(f"estimated_{quantity}"),
+        "estimate": estimated,
         "basin_size": mean_basin_size(tally),
         "degree": network.degree,
         **extra,

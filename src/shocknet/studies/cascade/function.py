@@ -11,7 +11,9 @@ from shocknet.ensemble.forecast import check_before_run
 from shocknet.ensemble.margin import Margin, planned_realizations
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.parameters import Model, Precision
+from shocknet.studies.burgers.notes import shape_notes, trap_warnings
 from shocknet.studies.burgers.result import record_mesh_run
+from shocknet.studies.burgers.resuming import mesh_to_run
 from shocknet.studies.cascade import forecast, notes, tables
 from shocknet.studies.cascade.job import make_job, realization_number
 from shocknet.studies.cascade.record import CascadeRun
@@ -55,6 +57,7 @@ def cascade(
     execution = Execution(workers=workers, **options)
     if horizon is not None and isinstance(model, Model | None):
         model = replace(model or Model(), window=whole_number("horizon", horizon, 1, 10**12))
+    model = mesh_to_run(network, model, execution, STAGE).model
     job = make_job(network, model, seed, precision, capacity, tolerance, fail, failed_load)
     left = execution.remaining(job, STAGE, realizations)
     check_before_run(
@@ -86,8 +89,10 @@ def cascade(
             network,
             job.mesh,
             settings,
-            warned=(goal.shortfall(tally) if goal else []) + notes.cascade_warnings(job, tally),
-            notes=notes.cascade_notes(job),
+            warned=(goal.shortfall(tally) if goal else [])
+            + trap_warnings(network, job.mesh)
+            + notes.cascade_warnings(job, tally),
+            notes=shape_notes(network, job.mesh) + notes.cascade_notes(job),
             margin=goal and goal.record(tally),
             summary=notes.headline(job, tally),
             diagnostics=notes.diagnostics(job, tally),

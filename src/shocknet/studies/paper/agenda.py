@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -22,6 +23,11 @@ GRID_BATCHES = 10
 ESTIMATES_PER_REALIZATION = 10
 
 
+def paper_model(network: Network) -> Model:
+    """As in the paper, dead ends store like any other sink. Only a river has open outlets."""
+    return replace(PAPER_MODEL, outlets="open" if network.one_way.all() else "closed")
+
+
 class Batch(NamedTuple):
     """Realizations of one network. Batches with different numbers are independent."""
 
@@ -32,9 +38,8 @@ class Batch(NamedTuple):
     setting: Setting = MAIN_SETTING
     method: Method = "simulate"
 
-    @property
-    def model(self) -> Model:
-        return self.setting.applied_to(PAPER_MODEL)
+    def model(self, network: Network) -> Model:
+        return self.setting.applied_to(paper_model(network))
 
     @property
     def estimate(self) -> "Batch":

@@ -17,7 +17,7 @@ from shocknet.studies.assess.simulation import simulate
 from shocknet.studies.burgers.repeated import WHOLE_RUN, one_connection
 from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.paper import notes
-from shocknet.studies.paper.agenda import GRID, GRID_BATCHES, PAPER_MODEL, make_agenda
+from shocknet.studies.paper.agenda import GRID, GRID_BATCHES, make_agenda, paper_model
 from shocknet.studies.paper.job import expected_times, run_batches
 from shocknet.studies.paper.measurements import gather
 from shocknet.studies.paper.record import ReproductionRun
@@ -48,7 +48,7 @@ def reproduce(
         counts = replace(counts, main=replace(counts.main, grid_realizations=wanted))
     execution = Execution(workers=workers, **options)
     grid, unused = _as_in_the_paper(default_grid() if grid is None else grid)
-    mesh = build_mesh(grid, PAPER_MODEL)
+    mesh = build_mesh(grid, paper_model(grid))
 
     agenda, noted = make_agenda(counts, grid.node_count), notes.notes(scale, grid, unused)
     if not can_estimate(mesh):
@@ -62,7 +62,7 @@ def reproduce(
     settings = {"scale": scale, "grid_realizations": counts.main.grid_realizations, "seed": seed}
     return Reproduction(
         network=grid,
-        steady_state=simulate(grid, PAPER_MODEL, seed=seed).mean_load.to_frame(),
+        steady_state=simulate(grid, mesh.model, seed=seed).mean_load.to_frame(),
         **tables,
         run=record_mesh_run(
             ReproductionRun,

@@ -22,12 +22,13 @@ def expected_times(agenda: Agenda, grid: Network, workers: int | None) -> dict[B
     """In seconds. The first network of each kind stands for the others."""
     times = {
         batch: expected_seconds(
-            build_mesh(batch.network(grid, 0), batch.model),
+            build_mesh(network, batch.model(network)),
             batch.realizations,
             batch.method,
             workers=workers,
         )
         for batch in {batch._replace(number=0) for batch in agenda}
+        for network in [batch.network(grid, 0)]
     }
     return {batch: times[batch._replace(number=0)] for batch in agenda}
 
@@ -57,7 +58,13 @@ def run_batch(
     network, own_seed = batch.network(grid, seed), batch.seed(seed, batch.method)
     with without_repeated_warnings():
         result = assess(
-            network, batch.model, batch.realizations, own_seed, batch.method, workers, **options
+            network,
+            batch.model(network),
+            batch.realizations,
+            own_seed,
+            batch.method,
+            workers,
+            **options,
         )
     nodes = result.nodes.loc[network.ids[network.degree > 0]]
     overloads = np.rint(nodes["vulnerability"].to_numpy() * batch.realizations).astype(np.int64)

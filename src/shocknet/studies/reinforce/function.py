@@ -13,11 +13,13 @@ from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import check_before_run
 from shocknet.errors import InputError
 from shocknet.network.network import Network
-from shocknet.solvers.burgers.mesh import Mesh, build_mesh
+from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.studies.burgers import forecast
+from shocknet.studies.burgers.notes import shape_notes, trap_warnings
 from shocknet.studies.burgers.result import record_mesh_run
+from shocknet.studies.burgers.resuming import mesh_to_run
 from shocknet.studies.reinforce import notes, tables
 from shocknet.studies.reinforce.actions import ACTIONS, CAPACITY, Action
 from shocknet.studies.reinforce.candidate_table import read_candidates
@@ -65,7 +67,8 @@ def reinforce(
             where one-way edges form loops, which slow the estimate.
     """
     started = time.perf_counter()
-    actions, mesh = _actions(action), build_mesh(network, model)
+    execution = Execution(workers=workers, **options)
+    actions, mesh = _actions(action), mesh_to_run(network, model, execution)
     if search_realizations is None:
         search_realizations = default_realizations(mesh)
     posed: dict[str, Any] = {
@@ -78,7 +81,6 @@ def reinforce(
     }
     realizations = whole_number("realizations", realizations, 2)
     check_choice("precision", precision, PRECISIONS)
-    execution = Execution(workers=workers, **options)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
     rows, left_out = _candidates(network, mesh, actions, candidates, posed["budget"])
     check_before_run(
@@ -119,9 +121,12 @@ def reinforce(
             network,
             mesh,
             settings,
-            warned=notes.aim_warnings(aim, seen, mesh)
+            warned=trap_warnings(network, mesh)
+            + notes.aim_warnings(aim, seen, mesh)
             + notes.verification_warnings(verdict, comparison, nodes, tally),
-            notes=left_out + notes.plan_notes(problem, plan, comparison.loc["plan"], tally),
+            notes=shape_notes(network, mesh)
+            + left_out
+            + notes.plan_notes(problem, plan, comparison.loc["plan"], tally),
             aim=aim,
             verdict=verdict,
             summary=notes.summary(verdict, aim, as_proposed, len(rows)),

@@ -108,7 +108,9 @@ class Problem:
         ends = (column[added] for column in (self.first, self.second, self.length, self.one_way))
         changed = _with_edges(network, self._kept_edges(plan), *ends)
         columns: dict[str, NDArray[Any]] = {}
-        if len(self._steps(plan, OUTLET)):
+        # A dead end that gains an edge is one no longer, but was verified with its outlet.
+        joined = self.mesh.outlet[np.append(self.first[added], self.second[added])]
+        if len(self._steps(plan, OUTLET)) or joined.any():
             columns["outlet"] = self._outlets(plan)
         if len(raised):
             capacity = np.array(network.nodes.reindex(columns=["capacity"])["capacity"])

@@ -8,10 +8,10 @@ from shocknet._checks import check_choice, whole_number
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import Duration, check_before_run
 from shocknet.network.network import Network
-from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import METHODS, Method, Model
 from shocknet.studies.burgers.repeated import WHOLE_RUN
 from shocknet.studies.burgers.result import record_mesh_run
+from shocknet.studies.burgers.resuming import mesh_to_run
 from shocknet.studies.sweep import job, notes, tables
 from shocknet.studies.sweep.record import SweepRun
 from shocknet.studies.sweep.result import Sweep
@@ -38,7 +38,8 @@ def sweep(
     started = time.perf_counter()
     realizations = whole_number("realizations", realizations, 1)
     check_choice("method", method, METHODS)
-    mesh = build_mesh(network, model)
+    execution = Execution(workers=workers, **options)
+    mesh = mesh_to_run(network, model, execution)
     pulse_lengths, dissipations = job.sweep_values(mesh.model, pulse_lengths, dissipations)
     models = job.sweep_models(mesh.model, pulse_lengths, dissipations)
     seconds = sum(
@@ -46,7 +47,6 @@ def sweep(
         for setting, its_model in models.items()
     )
     advice = "Long pulses and low dissipation cost the most."
-    execution = Execution(workers=workers, **options)
     check_before_run(execution, duration=lambda: Duration(seconds, advice, WHOLE_RUN))
 
     rankings, runs = job.assess_each(network, models, realizations, seed, method, workers, options)
