@@ -33,7 +33,10 @@ CURVES = (("surcharge", "surcharges", BLUE), ("flood", "overflows", ORANGE))
 
 
 def main_column(nodes: pd.DataFrame) -> str:
-    return "flood_probability" if nodes["flood_probability"].any() else "surcharge_probability"
+    """The worst that happens anywhere."""
+    if nodes["flood_probability"].any():
+        return "flood_probability"
+    return "surcharge_probability" if len(struck(nodes)) else "too_small_probability"
 
 
 def colour_scale(values: pd.Series) -> ColourScale:

@@ -131,7 +131,8 @@
     for (const link of way) map.linkPath(link).forEach((point, i) => context[i ? "lineTo" : "moveTo"](...point));
     context.stroke();
   });
-  map.weighLinks(links.height_m, "Height of conduit (m)");
+  const lowest = links.height_m.reduce((least, height) => (height < least ? height : least), Infinity);
+  if (lowest < Infinity) map.weighLinks(links.height_m.map((height) => height || lowest), "Height of conduit (m)");
   // A click on nothing keeps the choice, since the profile needs a node.
   map.onSelect = (node) => node !== null && choose(node);
   map.onSelectLink = (link) => link !== null && chooseLink(link);
@@ -144,6 +145,7 @@
     button.onclick = () => visit(choose)(data.map.ids.indexOf(button.dataset.choose));
   }
   showView();
-  choose(chosen);
+  if (!data.struck.length && data.bottlenecks.length) chooseLink(data.bottlenecks[0]);
+  else choose(chosen);
   new ResizeObserver(showProfile).observe(byId("profile"));
 }

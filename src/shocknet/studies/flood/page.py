@@ -97,6 +97,7 @@ def flood_page(result: "Flood", command: str | None) -> str:
         rain=run["intensity"] and (run["intensity"] / SPREAD, run["intensity"] * SPREAD),
         views={column: scale["title"] for column, scale in scales.items()},
         view=figures.main_column(nodes),
+        any_bottleneck=bool(edges["too_small_probability"].any()),
         any_struck=bool(len(struck)),
         causes=edges["cause"].value_counts().to_dict(),
         usual_links=USUAL_LINKS,

@@ -135,7 +135,7 @@ class Flood(Result, Exports):
 
         Args:
             column: A column of numbers in `nodes` or `edges`. By default the probability of
-                flooding, or that of surcharge if nothing floods.
+                flooding, or if nothing floods that of surcharge, or else of being too small.
             ax: The axes to draw on. By default those of a new figure.
             cmap: A Matplotlib colour map, or its name.
         """

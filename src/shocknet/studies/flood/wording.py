@@ -43,7 +43,7 @@ def _about_nodes(run: FloodRun, nodes: pd.DataFrame) -> list[str]:
     drawn, storms = run["intensity"] is not None, counted(count, "storm")
     if not len(found):
         heavier = " Try a higher --intensity." if drawn else ""
-        return [f"Rain surcharges no node in the {storms}.{heavier}"]
+        return [f"In {storms}, rain surcharges no node.{heavier}"]
     floods = bool(found["flood_probability"].iloc[0])
     shares = found["flood_probability" if floods else "surcharge_probability"]
     first = node_text(found.index[0], found.iloc[0].get("name"))
