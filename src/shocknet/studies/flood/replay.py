@@ -1,5 +1,6 @@
 """Single storms: the rows that describe them, and a recording for the player."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ from shocknet.studies.flood.tables import event_table
 EMPTY, CROWN, RIM = 0.0, 1.0, 2.0
 """The player's water level, which is linear in the depth between these."""
 MOST_FRAMES, MOST_VALUES, LEAST_FRAMES = 180, 10_000_000, 30
+DRAINING_S = 3600
+"""A guess at how long a storm outlasts its rain, by which the frames are spaced."""
 
 
 class Replay(NamedTuple):
@@ -51,19 +54,20 @@ def storm_table(
 
 
 def replay_storm(network: Network, job: FloodJob, index: int) -> Replay:
-    storm, found = job.storms[index], job.solve([index])
-    places = network.node_count + len(job.throttles.height_m)
+    storm, places = job.storms[index], network.node_count + len(job.throttles.height_m)
     frames = min(max(MOST_VALUES // places, LEAST_FRAMES), MOST_FRAMES)
-    every_s = 60 * max(float(np.ceil(found.end_s[0] / 60 / frames)), 1)
+    expected_s = job.until_s or (storm.start_s + storm.duration_s).max(initial=0) + DRAINING_S
+    every_s = 60 * math.ceil(expected_s / 60 / frames)
     recording = job.solver.record(storm, job.until_s, every_s)
+    found = recording.outcomes
 
     (row,) = storm_table(network, job, [index], found).to_dict("records")
     tally = Tally()
     keep_surcharges(tally, 0, found)
     nodes, links = _levels(job, recording)
     ends = job.hydraulics.links
-    # The storm's end is between two whole minutes, and the player wants them even.
-    even = np.flatnonzero(recording.time_s % every_s == 0)
+    # The last frame is at the storm's end, and the player wants them evenly spaced.
+    even = np.flatnonzero(recording.time_s % every_s == 0)[:: max(len(nodes) // frames, 1)]
     times, nodes, links = recording.time_s[even] / 60, nodes[even], links[even]
     return Replay(
         {str(name): value for name, value in row.items()},
