@@ -36,10 +36,8 @@ def flood(
     To try it without a file of your own: shocknet flood sewer
 
     Args:
-        intensity: In mm/h: storms peak at half to twice this. By default a pilot finds one at
-            which about a tenth of the nodes surcharge.
-        scenarios: Your own storms: a table with the columns scenario, node, start_min,
-            duration_min and peak_m3s.
+        intensity: Storms peak at half to twice this many mm/h. By default a pilot finds one.
+        scenarios: Your own storms: a table of scenario, node, start_min, duration_min, peak_m3s.
         until: Follow each storm for this many minutes. By default until it has passed.
         verify: Run this many of the storms in EPA SWMM too, and report the agreement.
         realizations: How many storms to draw. By default 1000, or as many as --margin takes.

@@ -41,6 +41,8 @@
   // Water that falls into a manhole is no lower than the end of the pipe that it leaves.
   function waterLine(stops, level) {
     return stops.flatMap((stop, i) => {
+      // A free outfall has no level of its own.
+      if (Number.isNaN(stop.rim) && stop.highest === stop.invert) return [];
       const atLeast = (floor) => [stop.along, Math.max(stop[level], floor || -Infinity)];
       return [...(i ? [atLeast(stops[i - 1].floor[1])] : []), [stop.along, stop[level]], atLeast(stop.floor[0])];
     });

@@ -22,6 +22,7 @@ UPHILL = 100
 TRICKLE_M3S = 1e-4
 HEADROOM_M = 6.0
 """Banks and rims further above the water run off the top, or they would flatten all else."""
+WATER_LINES = (("highest_depth_m", "-", "highest water"), ("peak_depth_m", "--", "mean peak"))
 GROUND = "#8a6d3b"
 
 
@@ -79,12 +80,14 @@ def draw_profile(
     way = found.below(node, most_links)
     manholes, rows = nodes.iloc[way], found.next_link[way[:-1]]
     along = np.append(0, np.cumsum(drawn_lengths(edges).iloc[rows]))
+    floors = np.full((len(way), 2), np.nan)  # of the links that arrive at a node, and leave it
     for step, link in enumerate(edges.iloc[rows].itertuples()):
         floor = np.array([link.source_invert_m, link.target_invert_m])
         floor, span = (
             floor if link.source == manholes.index[step] else floor[::-1],
             along[step:][:2],
         )
+        floors[step, 1], floors[step + 1, 0] = floor
         if np.isnan(link.height_m):
             ax.plot(span, manholes["invert_m"].iloc[step : step + 2], ":", color=MUTED)
             continue
@@ -102,8 +105,13 @@ def draw_profile(
     rim = (invert + manholes["rim_depth_m"]).where(manholes["kind"] != "outfall")
     ax.vlines(along, invert, rim, color=MUTED, linewidth=1)
     ax.plot(along, rim, color=GROUND, label="rim")
-    ax.plot(along, invert + manholes["highest_depth_m"], color=BLUE, label="highest water")
-    ax.plot(along, invert + manholes["peak_depth_m"], "--", color=BLUE, label="mean peak")
+    for column, style, label in WATER_LINES:
+        # A free outfall has no level of its own.
+        level = (invert + manholes[column]).where(rim.notna() | (manholes[column] > 0)).to_numpy()
+        # Water that falls into a manhole is no lower than the end of the pipe that it leaves.
+        arriving, leaving = np.maximum(level, np.nan_to_num(floors.T, nan=-np.inf))
+        levels = np.column_stack([arriving, level, leaving]).ravel()
+        ax.plot(np.repeat(along, 3), levels, style, color=BLUE, label=label)
     low, water = invert.min(), (invert + manholes["highest_depth_m"]).max()
     if ax.get_ylim()[1] > water + HEADROOM_M:
         ax.set_ylim(low - 0.5, water + HEADROOM_M)

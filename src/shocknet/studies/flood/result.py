@@ -14,6 +14,7 @@ from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.scenario_set import scenario_index
 from shocknet.errors import InputError
 from shocknet.network.network import Network
+from shocknet.report.wording import counted
 from shocknet.results.base import Result
 from shocknet.results.exports import Exports
 from shocknet.studies.flood import figures
@@ -193,7 +194,7 @@ class Flood(Result, Exports):
     def __repr__(self) -> str:
         flooded = int((self.nodes["flood_probability"] > 0).sum())
         return (
-            f"<Flood on {self.network.name!r}: {self.run['realizations']:,} storms, "
+            f"<Flood on {self.network.name!r}: {counted(self.run['realizations'], 'storm')}, "
             f"{flooded:,} of {len(self.nodes):,} nodes overflow>"
         )
 
