@@ -131,7 +131,6 @@ def test_a_doubtful_table_opens_and_is_refused_only_as_a_sewer(read, pipes, manh
         prepare_sewer(network)
 
 
-@pytest.mark.xfail(reason="with_links takes only the columns that a network has")
 def test_a_column_that_could_not_be_read_may_be_supplied_later(read):
     network = read(PIPES.replace("450", "big"), nodes=MANHOLES).with_links(height_m=[0.3, 0.45])
     assert facts(network) == pytest.approx(facts(read(PIPES, nodes=MANHOLES)))

@@ -17,6 +17,7 @@ from shocknet.network.courses import checked_courses
 from shocknet.network.ids import id_array, id_text
 from shocknet.network.links import joined, link_columns
 from shocknet.network.network import Network, current_links
+from shocknet.network.sewer_attributes import LINK_DEFAULTS, NODE_DEFAULTS
 
 _FIXED = ("source", "target", "edge")
 
@@ -26,6 +27,7 @@ def with_links(network: Network, values: dict[str, Any]) -> Network:
     for name, given in values.items():
         if name in _FIXED:
             raise InputError(f"A link's {name} cannot be set. Remove the link, and add a new one.")
+        _add_if_optional(name, links, LINK_DEFAULTS)
         _require_column(name, links.drop(columns=list(_FIXED)), "links")
         links[name] = _altered(links[name], given, _link_finder(network), "link")
     return _rebuilt(network, links, network.nodes, network.node_data)
@@ -50,6 +52,7 @@ def with_nodes(network: Network, values: dict[str, Any]) -> Network:
 def with_node_data(network: Network, values: dict[str, Any]) -> Network:
     data = network.node_data.copy()
     for name, given in values.items():
+        _add_if_optional(name, data, NODE_DEFAULTS)
         _require_column(name, data, "node_data")
         altered = _altered(data[name], given, lambda node: [network.position(node)], "node")
         data[name] = altered.set_axis(data.index)
@@ -89,6 +92,7 @@ def with_new_links(
             f"nodes=[{unknown[0]!r}]."
         )
     for name in values:
+        _add_if_optional(name, links, LINK_DEFAULTS)
         _require_column(name, links, "links")
     values = {"length": np.nan, "one_way": False, "in_service": True} | values
     labels = {name: values.pop(name) for name in ("id", "name", "course") if name in values}
@@ -109,9 +113,11 @@ def _with_new_nodes(network: Network, nodes: Any, given: Any) -> tuple[pd.DataFr
     data = attributes.node_data_table(given, new.index)
     if given is not None and not pd.Index(id_array(given.index, "node")).isin(new.index).all():
         raise InputError("node_data has a row for a node that is not in nodes. List it there too.")
+    old = network.node_data.copy()
     for name in data.columns:
-        _require_column(name, network.node_data, "node_data")
-        data[name] = _like(network.node_data[name], data[name]).set_axis(new.index)
+        _add_if_optional(name, old, NODE_DEFAULTS)
+        _require_column(name, old, "node_data")
+        data[name] = _like(old[name], data[name]).set_axis(new.index)
     if not len(new):
         return network.nodes, network.node_data
     ids = network.ids.append(new.index)
@@ -229,6 +235,13 @@ def _like(old: pd.Series, values: Any) -> pd.Series:
         numbers = columns.numbers(new.mask(endless), name, place, signed=name != "length")
         return pd.Series(np.where(endless, np.inf, numbers))
     return attributes.plain_column(values, name)
+
+
+def _add_if_optional(name: str, table: pd.DataFrame, defaults: dict[str, Any]) -> None:
+    """A sewer has only the columns that its file fills, and may be given any of the others."""
+    of_a_sewer = {"height_m", "manning_n", "invert_m", "rim_m", "depth_m"} & set(table)
+    if of_a_sewer and name in defaults and name not in table:
+        table[name] = defaults[name]
 
 
 def _require_column(name: str, table: pd.DataFrame, what: str) -> None:

@@ -55,7 +55,9 @@ class SewerTables:
         nodes, links = _completed(nodes, NODE_DEFAULTS), _completed(links, LINK_DEFAULTS)
         _settle_levels(nodes, links)
         nodes.loc[nodes["kind"] == "manhole", "kind"] = "junction"
-        _default(nodes, "boundary", "outfall", np.where(nodes["stage_m"].isna(), "free", "fixed"))
+        _default(nodes, "boundary", "outfall", "free")
+        staged = nodes["stage_m"].notna() & (nodes["kind"] == "outfall")
+        nodes.loc[staged, "boundary"] = "fixed"
         _default(nodes, "shape", "storage", np.where(nodes["curve"] == "", "functional", "tabular"))
         _default(links, "shape", "conduit", "circular")
         _default(links, "shape", "orifice", "circular")
