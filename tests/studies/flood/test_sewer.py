@@ -180,7 +180,9 @@ def test_columns_that_the_file_does_not_fill_may_be_set():
     network = network.with_node_data(stage_m={"OUT1": 9.0}, ponded_area_m2={"MH3": 50.0})
     tank = pd.DataFrame({"kind": "storage", "invert_m": 8.0, "rim_m": 11.0, "area_m2": 80.0}, ["T"])
     weir = {"kind": "weir", "height_m": 1.0, "width_m": 2.0, "weir_coefficient": 1.7}
-    model = prepare_sewer(network.with_new_links(["MH2"], ["T"], nodes=["T"], node_data=tank, **weir)).model
+    model = prepare_sewer(
+        network.with_new_links(["MH2"], ["T"], nodes=["T"], node_data=tank, **weir)
+    ).model
     assert (model.links.gated.sum(), model.conduits.barrels[:3].tolist()) == (1, [1, 2, 1])
     assert (model.outfalls[0].stage_m.y, model.nodes.ponded_m2.sum()) == ([9], 50)
     assert (model.weirs[0].width_m, model.tanks[0].area_m2.y[0]) == (2, 80)
