@@ -1,5 +1,6 @@
 """From files to the solver's roads and trips, with values worked out by hand."""
 
+import json
 import re
 
 import networkx as nx
@@ -146,6 +147,14 @@ def test_osmnx_tags():
     assert by_ends(roads, "lanes") == {"ab": 2, "ba": 2, "bc": 3, "cf": 1}
     assert by_ends(roads, "free_time_s")["ab"] == approx(10)
     assert roads.defaults["speed"] == 2
+
+
+def test_a_layer_of_lines_with_lanes_is_two_way_and_measured_on_the_globe(write):
+    line = {"type": "LineString", "coordinates": [[10, 0], [10.009, 0]]}
+    road = {"type": "Feature", "properties": {"lanes": 2, "speed_kmh": 36}, "geometry": line}
+    model = prepare_roads(sn.read(write("roads.geojson", json.dumps(road)))).model
+    assert model.free_time == approx([100, 100], 0.01)
+    assert model.capacity * 3600 == approx([1800, 1800])
 
 
 def test_gmns_capacity_is_for_a_lane_and_a_zone_may_have_many_nodes(write):

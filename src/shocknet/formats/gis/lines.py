@@ -25,7 +25,10 @@ from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.table import Table
 from shocknet.network.courses import Courses, split_courses
 
-_NOT_WATER = {"highway", "railway", "power", "voltage", "kv", "vnom", "frombus", "bus0"}
+_NOT_WATER = {
+    *("highway", "lanes", "maxspeed", "railway"),
+    *("power", "voltage", "kv", "vnom", "frombus", "bus0"),
+}
 _MOST_NEIGHBOURS = 200
 
 
