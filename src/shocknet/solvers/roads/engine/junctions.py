@@ -54,7 +54,7 @@ def admit(layout: Layout, surge_share: Floats, state: State, link: int) -> Any:
         at = peek(layout.feeder, turn) * FLOWS
         everyday = add_product(everyday, load(flows, at + SENT), peek(layout.everyday_share, turn))
         surge = add_product(surge, load(flows, at + SURGE_SENT), load(surge_share, turn * LANES))
-    slot = peek(state.forward.written, link)
+    slot = peek(state.forward.older, link)
     store(state.history, slot, everyday)
     store(state.history, slot + LANES, surge)
     store(flows, link * FLOWS + ENTERED, everyday + surge)
@@ -178,4 +178,4 @@ def _take_back(state: State, link: int) -> None:
     store(flows, at + SURGE_WAITING, load(flows, at + SURGE_WAITING) + (surge - surge * passing))
     store(flows, at + SENT, everyday * passing)
     store(flows, at + SURGE_SENT, surge * passing)
-    store(state.history, peek(state.backward.written, link), everyday * passing + surge * passing)
+    store(state.history, peek(state.backward.older, link), everyday * passing + surge * passing)

@@ -37,9 +37,8 @@ class Delays(NamedTuple):
 
 
 class Cursors(NamedTuple):
-    """The slot that this step writes in each ring, and the two between which it reads."""
+    """The two slots of each ring between which this step reads. It then writes the older."""
 
-    written: Integers
     older: Integers
     newer: Integers
 
@@ -134,8 +133,8 @@ def empty_roads(wiring: Wiring, layout: Layout) -> State:
         turns=np.zeros(len(layout.feeder) * TURNS // LANES, np.float32),
         history=np.zeros(layout.backward.stop.max(initial=0) // LANES, np.float32),
         totals=np.zeros(TOTALS // LANES),
-        forward=Cursors(forward, forward + 2 * LANES, forward + 4 * LANES),
-        backward=Cursors(backward, backward + LANES, backward + 2 * LANES),
+        forward=Cursors(forward, forward + 2 * LANES),
+        backward=Cursors(backward, backward + LANES),
         watched=np.zeros(count, bool),
         crowded=np.zeros(len(layout.junction_bounds) - 1, bool),
     )
@@ -169,7 +168,7 @@ def _with_rows(state: State, change: Callable[[Floats], Floats]) -> State:
 
 def _delays(steps: Floats, start: int, width: int) -> Delays:
     whole = np.floor(steps).astype(np.int64)
-    sizes = (whole + 2) * width
+    sizes = (whole + 1) * width
     stop = start + np.cumsum(sizes)
     return Delays(stop - sizes, stop, (steps - whole).astype(np.float32))
 

@@ -90,9 +90,8 @@ def count_under_way(layout: Layout, state: State) -> None:
     for link in range(len(state.watched)):
         count += convert(_both_classes(state.flows, link * FLOWS + WAITING), totals)
         for slot in range(rings.first[link], rings.stop[link], 2 * LANES):
-            if slot != cursors.older[link]:
-                part = rings.overhang[link] if slot == cursors.newer[link] else 1.0
-                count += convert(_both_classes(state.history, slot), totals) * part
+            part = rings.overhang[link] if slot == cursors.newer[link] else 1.0
+            count += convert(_both_classes(state.history, slot), totals) * part
     store(totals, UNDER_WAY, count)
 
 
@@ -103,10 +102,9 @@ def _both_classes(rows: Floats, everyday: int) -> Any:
 
 @inlined_in_place
 def _turn_rings(rings: Delays, cursors: Cursors, width: int) -> None:
-    written, older, newer = cursors
+    older, newer = cursors
     for link in range(len(newer)):
         following, first = newer[link] + width, rings.first[link]
-        written[link] = older[link]
         older[link] = newer[link]
         newer[link] = following if following < rings.stop[link] else first
 
@@ -119,7 +117,10 @@ def _delayed(history: Floats, newer: int, older: int, overhang: float) -> Any:
 
 @inlined_in_place
 def _send(layout: Layout, state: State) -> None:
-    """Each link sends the vehicles at its exit, up to its capacity, as if all had room ahead."""
+    """Each link sends the vehicles at its exit, up to its capacity, as if all had room ahead.
+
+    It also gains the room that has come up from its exit.
+    """
     flows, history = state.flows, state.history
     for link in range(len(state.watched)):
         at, overhang = link * FLOWS, peek(layout.forward.overhang, link)
@@ -137,19 +138,16 @@ def _send(layout: Layout, state: State) -> None:
             everyday, surge = everyday * passing, surge * passing
         store(flows, at + SENT, everyday)
         store(flows, at + SURGE_SENT, surge)
-        store(history, peek(state.backward.written, link), everyday + surge)
+        newer, older = peek(state.backward.newer, link), peek(state.backward.older, link)
+        freed = _delayed(history, newer, older, peek(layout.backward.overhang, link))
+        store(flows, at + ROOM, load(flows, at + ROOM) + (freed - load(flows, at + ENTERED)))
+        store(history, older, everyday + surge)
 
 
 @inlined_in_place
 def _receive(layout: Layout, surge_share: Floats, state: State) -> None:
     """Each link takes in what was sent to it, and marks its junction if that was too much."""
-    flows, cursors = state.flows, state.backward
     for link in range(len(state.watched)):
-        at, overhang = link * FLOWS, peek(layout.backward.overhang, link)
-        freed = _delayed(
-            state.history, peek(cursors.newer, link), peek(cursors.older, link), overhang
-        )
-        store(flows, at + ROOM, load(flows, at + ROOM) + (freed - load(flows, at + ENTERED)))
         if any_lane(admit(layout, surge_share, state, link) > supply(layout, state, link)):
             state.crowded[layout.junction_behind[link]] = True
 
