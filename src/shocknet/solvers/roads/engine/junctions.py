@@ -22,6 +22,7 @@ from shocknet.solvers.roads.engine.layout import (
     Layout,
     State,
 )
+from shocknet.solvers.roads.engine.rings import older
 from shocknet.solvers.roads.links import FULL, NOBODY
 from shocknet.solvers.vectors import (
     LANES,
@@ -54,7 +55,7 @@ def admit(layout: Layout, surge_share: Floats, state: State, link: int) -> Any:
         at = peek(layout.feeder, turn) * FLOWS
         everyday = add_product(everyday, load(flows, at + SENT), peek(layout.everyday_share, turn))
         surge = add_product(surge, load(flows, at + SURGE_SENT), load(surge_share, turn * LANES))
-    slot = peek(state.forward.older, link)
+    slot = older(layout.forward, state.forward, link)
     store(state.history, slot, everyday)
     store(state.history, slot + LANES, surge)
     store(flows, link * FLOWS + ENTERED, everyday + surge)
@@ -77,7 +78,7 @@ def share_room(layout: Layout, surge_share: Floats, state: State, junction: int)
         if not _release_light_links(state, entries, level):
             break
     for link in entries:
-        _take_back(state, link)
+        _take_back(layout, state, link)
     for link in exits:
         admit(layout, surge_share, state, link)
 
@@ -167,7 +168,7 @@ def _release_light_links(state: State, entries: Any, level: Any) -> bool:
 
 
 @inlined_in_place
-def _take_back(state: State, link: int) -> None:
+def _take_back(layout: Layout, state: State, link: int) -> None:
     flows, at = state.flows, link * FLOWS
     passing = load(state.queues, link * QUEUES + PASSING)
     if not any_lane(passing < 1):
@@ -178,4 +179,8 @@ def _take_back(state: State, link: int) -> None:
     store(flows, at + SURGE_WAITING, load(flows, at + SURGE_WAITING) + (surge - surge * passing))
     store(flows, at + SENT, everyday * passing)
     store(flows, at + SURGE_SENT, surge * passing)
-    store(state.history, peek(state.backward.older, link), everyday * passing + surge * passing)
+    store(
+        state.history,
+        older(layout.backward, state.backward, link),
+        everyday * passing + surge * passing,
+    )

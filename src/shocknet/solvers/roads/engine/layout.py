@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
+from shocknet.solvers.roads.engine.rings import Cursors, Rings, cursors_for, rings_for
 from shocknet.solvers.roads.links import QUEUE_STEPS, STEP
 from shocknet.solvers.roads.wiring import Wiring
 from shocknet.solvers.vectors import LANES, aligned_zeros
@@ -27,31 +28,15 @@ HELD, WANTED, TURNS = range(0, 3 * LANES, LANES)
 DEPARTED, ARRIVED, UNDER_WAY, TOTALS = range(0, 4 * LANES, LANES)
 
 
-class Delays(NamedTuple):
-    """For each link, a ring of slots in `State.history` that gives back a flow after a time."""
-
-    first: Integers
-    stop: Integers
-    overhang: Floats
-    """The part of a step by which the time exceeds a whole number of them."""
-
-
-class Cursors(NamedTuple):
-    """The two slots of each ring between which this step reads. It then writes the older."""
-
-    older: Integers
-    newer: Integers
-
-
 class Layout(NamedTuple):
     """What is the same in every scenario. Flows are in vehicles a step.
 
     Each inlet is fed by a *spring*, a link past the last that always sends its origin's trips.
     """
 
-    forward: Delays
+    forward: Rings
     """From the entrance to the exit, with a row for each class."""
-    backward: Delays
+    backward: Rings
     entry_limit: Floats
     priority: Floats
     feed_bounds: Integers
@@ -96,9 +81,8 @@ def turn_shares(wiring: Wiring, weights: Floats) -> Floats:
 def lay_out(wiring: Wiring, steps: int) -> Layout:
     links, count, order = wiring.links, wiring.link_count, turn_order(wiring)
     # What takes longer than the run never comes back, and needs no longer ring.
-    forward = _delays(np.minimum(links.free_time / STEP, steps), 0, 2 * LANES)
-    end = int(forward.stop.max(initial=0))
-    backward = _delays(np.clip(links.wave_time / STEP, 1, steps), end, LANES)
+    forward = rings_for(np.minimum(links.free_time / STEP, steps), 0, 2 * LANES)
+    backward = rings_for(np.clip(links.wave_time / STEP, 1, steps), forward.start[-1], LANES)
     behind = np.full(count, -1)
     behind[wiring.turn_to] = np.searchsorted(wiring.junction_bounds, wiring.turn_from, "right") - 1
     exits = np.argsort(behind, kind="stable")
@@ -109,8 +93,8 @@ def lay_out(wiring: Wiring, steps: int) -> Layout:
         backward=backward,
         entry_limit=np.minimum(links.entry_limit * STEP, UNLIMITED).astype(np.float32),
         priority=(links.capacity * STEP).astype(np.float32),
-        feed_bounds=np.searchsorted(onto, np.arange(count + 1)),
-        feeder=feeder,
+        feed_bounds=np.searchsorted(onto, np.arange(count + 1)).astype(np.int32),
+        feeder=feeder.astype(np.int32),
         everyday_share=turn_shares(wiring, np.ones((len(wiring.origins), 1))),
         junction_bounds=wiring.junction_bounds,
         exit_bounds=np.searchsorted(behind[exits], np.arange(len(wiring.junction_bounds))),
@@ -126,15 +110,14 @@ def empty_roads(wiring: Wiring, layout: Layout) -> State:
     flows[:count, EXIT_LIMIT // LANES] = np.minimum(links.exit_limit * STEP, UNLIMITED)
     flows[:count, ROOM // LANES] = np.minimum(links.storage, UNLIMITED)
     flows[count:, SENT // LANES] = wiring.demand * STEP
-    forward, backward = layout.forward.first, layout.backward.first
     return State(
         flows=flows.ravel(),
         queues=np.zeros(count * QUEUES // LANES, np.float32),
         turns=np.zeros(len(layout.feeder) * TURNS // LANES, np.float32),
-        history=np.zeros(layout.backward.stop.max(initial=0) // LANES, np.float32),
+        history=np.zeros(layout.backward.start[-1] // LANES, np.float32),
         totals=np.zeros(TOTALS // LANES),
-        forward=Cursors(forward, forward + 2 * LANES),
-        backward=Cursors(backward, backward + LANES),
+        forward=cursors_for(layout.forward),
+        backward=cursors_for(layout.backward),
         watched=np.zeros(count, bool),
         crowded=np.zeros(len(layout.junction_bounds) - 1, bool),
     )
@@ -164,13 +147,6 @@ def _with_rows(state: State, change: Callable[[Floats], Floats]) -> State:
         history=change(state.history),
         totals=change(state.totals),
     )
-
-
-def _delays(steps: Floats, start: int, width: int) -> Delays:
-    whole = np.floor(steps).astype(np.int64)
-    sizes = (whole + 1) * width
-    stop = start + np.cumsum(sizes)
-    return Delays(stop - sizes, stop, (steps - whole).astype(np.float32))
 
 
 def _aligned(values: Floats, dtype: type) -> Floats:

@@ -26,21 +26,18 @@ from shocknet.solvers.roads.engine.layout import (
     SURGE_WAITING,
     UNDER_WAY,
     WAITING,
-    Cursors,
-    Delays,
     Layout,
     State,
 )
+from shocknet.solvers.roads.engine.rings import delayed, newer, older, turn_rings
 from shocknet.solvers.roads.links import QUEUE_STEPS, QUEUE_VEHICLES
 from shocknet.solvers.vectors import (
     FLUSH_DENORMALS,
     LANES,
-    add_product,
     any_lane,
     convert,
     load,
     maximum,
-    peek,
     select,
     store,
     swap_float_mode,
@@ -66,8 +63,8 @@ def advance(layout: Layout, script: Script, state: State, first: int, stop: int,
         while line < len(script.step) and script.step[line] <= step:
             state.flows[script.position[line]] = script.value[line]
             line += 1
-        _turn_rings(layout.forward, state.forward, 2 * LANES)
-        _turn_rings(layout.backward, state.backward, LANES)
+        turn_rings(layout.forward, state.forward, step)
+        turn_rings(layout.backward, state.backward, step)
         _send(layout, state)
         _receive(layout, script.surge_share, state)
         for junction in range(len(state.crowded)):
@@ -89,8 +86,10 @@ def count_under_way(layout: Layout, state: State) -> None:
     count = load(totals, UNDER_WAY)
     for link in range(len(state.watched)):
         count += convert(_both_classes(state.flows, link * FLOWS + WAITING), totals)
-        for slot in range(rings.first[link], rings.stop[link], 2 * LANES):
-            part = rings.overhang[link] if slot == cursors.newer[link] else 1.0
+        group = rings.group[link]
+        first, stop = rings.start[group] + rings.offset[link], rings.start[group + 1]
+        for slot in range(first, stop, rings.stride[group]):
+            part = rings.overhang[link] if slot == newer(rings, cursors, link) else 1.0
             count += convert(_both_classes(state.history, slot), totals) * part
     store(totals, UNDER_WAY, count)
 
@@ -101,21 +100,6 @@ def _both_classes(rows: Floats, everyday: int) -> Any:
 
 
 @inlined_in_place
-def _turn_rings(rings: Delays, cursors: Cursors, width: int) -> None:
-    older, newer = cursors
-    for link in range(len(newer)):
-        following, first = newer[link] + width, rings.first[link]
-        older[link] = newer[link]
-        newer[link] = following if following < rings.stop[link] else first
-
-
-@inlined_in_place
-def _delayed(history: Floats, newer: int, older: int, overhang: float) -> Any:
-    recent = load(history, newer)
-    return add_product(recent, load(history, older) - recent, overhang)
-
-
-@inlined_in_place
 def _send(layout: Layout, state: State) -> None:
     """Each link sends the vehicles at its exit, up to its capacity, as if all had room ahead.
 
@@ -123,10 +107,9 @@ def _send(layout: Layout, state: State) -> None:
     """
     flows, history = state.flows, state.history
     for link in range(len(state.watched)):
-        at, overhang = link * FLOWS, peek(layout.forward.overhang, link)
-        newer, older = peek(state.forward.newer, link), peek(state.forward.older, link)
-        everyday = _delayed(history, newer, older, overhang)
-        surge = _delayed(history, newer + LANES, older + LANES, overhang)
+        at = link * FLOWS
+        everyday = delayed(history, layout.forward, state.forward, link, 0)
+        surge = delayed(history, layout.forward, state.forward, link, LANES)
         limit = load(flows, at + EXIT_LIMIT)
         if state.watched[link] or any_lane(everyday + surge > limit):
             state.watched[link] = True
@@ -138,10 +121,9 @@ def _send(layout: Layout, state: State) -> None:
             everyday, surge = everyday * passing, surge * passing
         store(flows, at + SENT, everyday)
         store(flows, at + SURGE_SENT, surge)
-        newer, older = peek(state.backward.newer, link), peek(state.backward.older, link)
-        freed = _delayed(history, newer, older, peek(layout.backward.overhang, link))
+        freed = delayed(history, layout.backward, state.backward, link, 0)
         store(flows, at + ROOM, load(flows, at + ROOM) + (freed - load(flows, at + ENTERED)))
-        store(history, older, everyday + surge)
+        store(history, older(layout.backward, state.backward, link), everyday + surge)
 
 
 @inlined_in_place
