@@ -4,6 +4,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 
+class Doubt(str):
+    """A note which says that the network may not be the one that its file means.
+
+    A reader adds it to any list of notes. `read` issues it as a warning, and pages show it on top.
+    """
+
+
 @dataclass(frozen=True)
 class Origin:
     """What `shocknet inspect` and `run.json` say about the reading. All of it is plain JSON."""
@@ -19,6 +26,12 @@ class Origin:
     """Counts of what was merged, dropped or added, such as {"self_loops_dropped": 2}."""
     notes: tuple[str, ...] = ()
     """Anything else that the user should know, in whole sentences."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that doubt whether the file was read as it was meant."""
+
+    def __post_init__(self) -> None:
+        # JSON hands it back as a list.
+        object.__setattr__(self, "warnings", tuple(self.warnings))
 
     def changed(self) -> "Origin":
         """For a changed copy of the network, which its file no longer describes."""

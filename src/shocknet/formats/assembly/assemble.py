@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Flags, Floats, Integers
+from shocknet._warn import warn
 from shocknet.errors import InputError
 from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft, choose_column, unless_misnamed
@@ -24,7 +25,7 @@ from shocknet.formats.tables.table import Table
 from shocknet.formats.water.sewer_columns import add_sewer_data
 from shocknet.network.courses import reversed_courses
 from shocknet.network.network import Network
-from shocknet.network.origin import Origin
+from shocknet.network.origin import Doubt, Origin
 
 _ROLES: tuple[str, ...] = (
     "source",
@@ -114,7 +115,10 @@ def assemble(
         changes={key: count for key, count in draft.changes.items() if count}
         | network.origin.changes,
         notes=tuple(dict.fromkeys(map(str, notes))),
+        warnings=tuple(dict.fromkeys(str(note) for note in notes if isinstance(note, Doubt))),
     )
+    for doubt in origin.warnings:
+        warn(doubt)
     return replace(network, origin=origin, cell_length=draft.cell_length)
 
 

@@ -1,6 +1,6 @@
 """What a reader hands over: the file's own tables, and what its format says about them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -39,6 +39,10 @@ class Draft:
     """What to report for a role whose column the reader made itself."""
     changes: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    """For the user. One that is a `Doubt` becomes a warning."""
+    unread: dict[str, Sequence[Sequence[str]]] = field(default_factory=dict)
+    """The rows of each part of the file that the reader does not know, by a name such as
+    "the section [SIPHONS]". If they look like links, the user is warned."""
     link_data: dict[str, Any] = field(default_factory=dict)
     """Columns of `Network.links`, with a value for each row of `edges`: id, name, course, and a
     model's attributes. Here and in the next two, `line` is the place in the file."""
