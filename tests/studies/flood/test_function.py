@@ -248,3 +248,18 @@ def test_bad_settings_are_refused_before_any_storm(settings, message, monkeypatc
     monkeypatch.delattr(Solver, "run")
     with pytest.raises(sn.InputError, match=message):
         sn.flood(throttled(), **settings)
+
+
+def test_swmm_is_spared_a_slow_draining(monkeypatch):
+    followed, run = [], verification.Swmm.run
+
+    def noted(self, storm, until_s, **options):
+        followed.append(until_s)
+        return run(self, storm, until_s, **options)
+
+    monkeypatch.setattr(verification.Swmm, "run", noted)
+    trickling = throttled().with_links(height_m={"throttle": 0.03})
+    with pytest.warns(sn.ShocknetWarning, match="too little to compare with SWMM"):
+        result = sn.flood(trickling, scenarios=scenarios(("slow", "top", 0, 10, 0.1)), verify=1)
+    assert result.run["replayed"]["followed_min"] > 130
+    assert followed == [130 * 60]

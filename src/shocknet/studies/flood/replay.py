@@ -15,6 +15,7 @@ from shocknet.solvers.frames import link_frames
 from shocknet.solvers.water.storms import Outcomes, Recording
 from shocknet.studies.flood.given import GivenStorms, inflow_table, one_storm
 from shocknet.studies.flood.job import FloodJob, keep_storms, keep_surcharges
+from shocknet.studies.flood.storms import rain_end_s
 from shocknet.studies.flood.tables import event_table
 
 EMPTY, CROWN, RIM = 0.0, 1.0, 2.0
@@ -56,7 +57,7 @@ def storm_table(
 def replay_storm(network: Network, job: FloodJob, index: int) -> Replay:
     storm, places = job.storms[index], network.node_count + len(job.throttles.height_m)
     frames = min(max(MOST_VALUES // places, LEAST_FRAMES), MOST_FRAMES)
-    expected_s = job.until_s or (storm.start_s + storm.duration_s).max(initial=0) + DRAINING_S
+    expected_s = job.until_s or rain_end_s(storm) + DRAINING_S
     every_s = 60 * math.ceil(expected_s / 60 / frames)
     recording = job.solver.record(storm, job.until_s, every_s)
     found = recording.outcomes

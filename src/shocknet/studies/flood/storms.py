@@ -110,6 +110,10 @@ class RandomStorms:
         return Storm(self.inlets[wet], start, np.full(len(wet), duration), peak)
 
 
+def rain_end_s(storm: Storm) -> float:
+    return float((storm.start_s + storm.duration_s).max(initial=0))
+
+
 def _id_hash(node: str) -> int:
     digest = hashlib.blake2b(node.encode(errors="surrogatepass"), digest_size=8).digest()
     return int.from_bytes(digest, "little")

@@ -18,6 +18,7 @@ from shocknet.report.agreement import Comparison
 from shocknet.report.wording import percent
 from shocknet.studies.flood.job import FloodJob
 from shocknet.studies.flood.record import SwmmRecord
+from shocknet.studies.flood.storms import rain_end_s
 from shocknet.studies.flood.swmm_run import Swmm
 
 COMPARED = {"surcharge": "surcharges", "flooding": "floods"}
@@ -26,6 +27,8 @@ LEAST_INFLOW_M3S = 0.001
 """Errors as a share of a lesser peak would be those of a dry pipe."""
 ERROR_STEPS = 1000
 MOST_CONTINUITY_ERROR = 0.1
+LONGEST_TAIL_S = 7200
+"""Both sides stop this long after the rain. SWMM would take minutes over a tank's slow draining."""
 
 
 class Verified(NamedTuple):
@@ -85,8 +88,10 @@ def _swmm_record(tally: Tally, chosen: ScenarioSet, storms: list[int]) -> SwmmRe
 
 
 def _compare(swmm: Swmm, job: FloodJob, index: int, cancel: Event) -> Tally:
-    ours, tally = job.solve([index], cancel), Tally(1)
-    theirs = swmm.run(job.storms[index], float(ours.end_s[0]), check=stop_check(cancel))
+    storm, ours, tally = job.storms[index], job.solve([index], cancel), Tally(1)
+    if job.until_s is None and ours.end_s[0] > (latest := rain_end_s(storm) + LONGEST_TAIL_S):
+        ours = job.solver.run([storm], latest, stop_check(cancel))
+    theirs = swmm.run(storm, float(ours.end_s[0]), check=stop_check(cancel))
     agreement.tally_agreement(tally, "surcharge", ours.surcharged, theirs.surcharged[None])
     agreement.tally_agreement(tally, "flooding", ours.flooded, theirs.flooded[None])
     wet = theirs.peak_inflow_m3s > LEAST_INFLOW_M3S
