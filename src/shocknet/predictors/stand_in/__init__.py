@@ -1,0 +1,1 @@
+"""The stand-in: a coarse copy of a realization, from that realization's own random numbers."""
