@@ -57,6 +57,13 @@ def test_the_test_cluster_listens_on_the_loopback_only(cluster):
         assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
 
 
+def test_the_control_variate_is_the_local_one(cluster):
+    settings = (sn.scale_free(80), sn.Model(dissipation=0.004, window=250, overload_factor=4), 150)
+    local, on_cluster = sn.assess(*settings), sn.assess(*settings, scheduler=cluster.client)
+    assert local.run["correction"]
+    pd.testing.assert_frame_equal(on_cluster.nodes, local.nodes, check_exact=True)
+
+
 def test_an_assessment_is_the_local_one(cluster, tmp_path):
     network = sn.scale_free(60)
     local = sn.assess(network, QUICK, 200)

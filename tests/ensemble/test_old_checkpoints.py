@@ -61,10 +61,10 @@ COMPARED = {
 def test_it_extends_to_what_a_new_run_gives(study, tmp_path):
     old, new = old_checkpoint(study, tmp_path / "old"), tmp_path / "new"
     table, columns = COMPARED[study]
-    extended, fresh = (
-        getattr(getattr(released_runs, study)(longer=True, checkpoint=folder), table)
-        for folder in (old, new)
-    )
+    run = getattr(released_runs, study)
+    plain = {"control_variate": False} if study in ("assess", "sweep") else {}
+    extended = getattr(run(longer=True, checkpoint=old), table)
+    fresh = getattr(run(longer=True, checkpoint=new, **plain), table)
     # On another CPU rounding can change a perturbation, but not the directions, which matter most.
     np.testing.assert_allclose(
         extended.sort_index()[columns], fresh.sort_index()[columns], rtol=0.05, atol=0.05

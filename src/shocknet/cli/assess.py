@@ -28,6 +28,7 @@ def assess(
     method: Method = "simulate",
     precision: Precision = "float32",
     betweenness: Annotated[bool, Parameter(negative="")] = False,
+    control_variate: options.ControlVariateFlag = None,
     running: options.RunningFlags = options.DEFAULT_RUNNING,
     model: options.ModelFlags = options.DEFAULT_MODEL,
     reading: options.ReadFlags = options.DEFAULT_READING,
@@ -51,6 +52,7 @@ def assess(
             margin=margin,
             precision=precision,
             betweenness=betweenness,
+            control_variate=control_variate,
             **run_options,
         )
         result.save(out, overwrite=True)

@@ -46,6 +46,13 @@ MarginFlag = Annotated[
         help="Stop once every node's 95% interval is this narrow: 0.01 means ±1 percentage point."
     ),
 ]
+ControlVariateFlag = Annotated[
+    bool | None,
+    Parameter(
+        help="Sharpen the vulnerabilities with a quick stand-in for each realization, or only "
+        "count. On by default, unless a run that is resumed began without it."
+    ),
+]
 SeedFlag = Annotated[int, Parameter(help="Fixes every random draw.")]
 RunningFlags = Annotated[Running, Parameter(name="*", group=Group("Running", sort_key=1))]
 ModelFlags = Annotated[Model, Parameter(name="*", group=Group("Model", sort_key=2))]

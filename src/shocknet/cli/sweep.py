@@ -28,6 +28,7 @@ def sweep(
     realizations: int = 1000,
     seed: options.SeedFlag = 0,
     method: Method = "simulate",
+    control_variate: options.ControlVariateFlag = None,
     running: options.RunningFlags = options.DEFAULT_RUNNING,
     model: options.ModelFlags = options.DEFAULT_MODEL,
     reading: options.ReadFlags = options.DEFAULT_READING,
@@ -50,6 +51,7 @@ def sweep(
             method,
             pulse_lengths=pulse_lengths,
             dissipations=dissipations,
+            control_variate=control_variate,
             **run_options,
         )
         result.save(out, overwrite=True)

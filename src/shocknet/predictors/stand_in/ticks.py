@@ -92,7 +92,7 @@ def _draw(plan: Outline, lanes: Lanes, lane: int, start: int, length: int) -> No
             is_full = np.int64(lanes.full[node]) >> lane & 1
             lanes.nodes[HITS, node, lane] += np.float32(1 - is_full)
             waiting[np.uint64(refused)] = waiting[index]
-            refused += is_full
+            refused += int(is_full)
         count = refused
 
 

@@ -3,21 +3,26 @@
 import time
 from typing import Unpack
 
+import numpy as np
+
 from shocknet._checks import check_choice, whole_number
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import check_before_run
 from shocknet.ensemble.job import Job
-from shocknet.ensemble.margin import Margin, planned_realizations
+from shocknet.ensemble.margin import planned_realizations
+from shocknet.errors import InputError
 from shocknet.network.network import Network
 from shocknet.predictors import centrality
 from shocknet.predictors.flow.validity import can_estimate, check_range
 from shocknet.solvers.burgers.parameters import METHODS, PRECISIONS, Method, Model, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.studies.assess import tables
+from shocknet.studies.assess.forecast import slowdown, with_stand_ins
 from shocknet.studies.assess.job import EstimateJob, SimulationJob
 from shocknet.studies.assess.notes import IS_AN_ESTIMATE, assessment_notes, assessment_warnings
-from shocknet.studies.assess.record import AssessmentRun
+from shocknet.studies.assess.record import OLD_VALUES, AssessmentRun
 from shocknet.studies.assess.result import Assessment
+from shocknet.studies.assess.vulnerability import VulnerabilityMargin, correction, correction_note
 from shocknet.studies.burgers.forecast import memory_needed, time_needed
 from shocknet.studies.burgers.notes import shape_notes, trap_warnings
 from shocknet.studies.burgers.result import record_mesh_run
@@ -37,6 +42,7 @@ def assess(
     margin: float | None = None,
     precision: Precision = "float32",
     betweenness: bool = False,
+    control_variate: bool | None = None,
     **options: Unpack[RunOptions],
 ) -> Assessment:
     """Rank the nodes by vulnerability: the share of realizations in which each is overloaded.
@@ -46,6 +52,11 @@ def assess(
     `method="estimate"` takes the flow estimate in place of time stepping. `betweenness` adds
     that centrality to the table and to the predictors compared.
 
+    A simulation sharpens its shares with a control variate, which adds no bias and gives the same
+    error in a tenth of the time or less. The plain count is then the column `overloaded_share`.
+    Where it does not help, the vulnerabilities are plain shares and a note says why.
+    `control_variate=False` only counts. None means True, unless a checkpoint began without it.
+
     These do not change the result: `workers`, the number of threads, by default one a core;
     `checkpoint`, a folder in which the run is kept as it goes, and from which the same call
     continues; `scheduler`, a Dask Client or a scheduler's address; `progress`, a function that
@@ -53,7 +64,7 @@ def assess(
     for each of several calls that share a checkpoint folder.
     """
     started = time.perf_counter()
-    goal = None if margin is None else Margin(margin, "overloads")
+    goal = None if margin is None else VulnerabilityMargin(margin)
     realizations, seed = planned_realizations(realizations, goal), whole_number("seed", seed, 0)
     check_choice("method", method, METHODS)
     check_choice("precision", precision, PRECISIONS)
@@ -61,17 +72,25 @@ def assess(
     mesh = mesh_to_run(network, model, execution, STAGE)
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
 
+    control_variate = uses_control_variate(control_variate, method, execution, STAGE)
+
     job: Job
     notes = shape_notes(network, mesh) + assessment_notes(mesh)
     if method == "estimate":
         job = EstimateJob(mesh, network.shape_fingerprint, seed)
         notes.insert(0, IS_AN_ESTIMATE)
     else:
-        job = SimulationJob(mesh, network.shape_fingerprint, seed, precision, can_estimate(mesh))
+        job = SimulationJob(
+            mesh, network.shape_fingerprint, seed, precision, can_estimate(mesh), control_variate
+        )
     left = execution.remaining(job, STAGE, realizations)
+    memory = memory_needed(mesh, realizations, method, precision, workers)
+    if control_variate:
+        memory = with_stand_ins(memory, mesh, execution.busy_threads(job.block_size, realizations))
+        left = round(left * slowdown(mesh))
     warned = check_before_run(
         execution,
-        memory=memory_needed(mesh, realizations, method, precision, workers),
+        memory=memory,
         model_range=lambda: check_range(mesh) if method == "estimate" else [],
         duration=None if goal else lambda: time_needed(mesh, left, method, precision, workers),
     )
@@ -80,12 +99,16 @@ def assess(
 
     extra = {"betweenness": centrality.betweenness(network)} if betweenness else {}
     correlations = tables.correlations(network, mesh, tally, **extra)
+    if control_variate:
+        extra["overloaded_share"] = tally.sums["overloads"].sum(axis=0) / tally.realizations
+        notes.append(correction_note(mesh, tally))
     settings = {
         "method": method,
         "realizations": tally.realizations,
         "seed": seed,
         "precision": precision,
         "betweenness": betweenness,
+        "control_variate": control_variate,
     }
     return Assessment(
         network=network,
@@ -105,9 +128,28 @@ def assess(
             notes=notes,
             # Beside the settings, not among them: it is the count that repeats the run exactly.
             margin=goal and goal.record(tally),
+            correction=correction(mesh, tally),
             ranked_by=tables.ranked_by(mesh, tally),
             correlations=correlations,
             diagnostics=tables.diagnostics(mesh, tally),
             seconds=round(time.perf_counter() - started, 3),
         ),
     )
+
+
+def uses_control_variate(
+    wanted: bool | None, method: Method, execution: Execution, stage: str | None = None
+) -> bool:
+    """Decide the argument `control_variate`. Left open, it stays as a checkpoint has it."""
+    if not isinstance(wanted, bool | np.bool_ | None):
+        raise InputError(f"control_variate is {wanted!r}. Use True, False or None.")
+    if method == "estimate":
+        if wanted:
+            raise InputError(
+                "The control variate corrects a simulation, and method is 'estimate'. "
+                "Leave out one of the two."
+            )
+        return False
+    if wanted is None:
+        return execution.saved_settings(OLD_VALUES, stage).get("control_variate", True)
+    return bool(wanted)

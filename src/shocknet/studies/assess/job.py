@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from shocknet._arrays import Floats
+from shocknet._arrays import Flags, Floats
 from shocknet.ensemble.tally import Tally
 from shocknet.predictors.flow.estimate import estimate, probe
 from shocknet.solvers.burgers.engine.realization import Realization, realize
 from shocknet.solvers.burgers.parameters import Precision
 from shocknet.solvers.streams import realization_key, seed_key
 from shocknet.studies.assess.overloads import tally_loads
+from shocknet.studies.assess.record import OLD_VALUES
+from shocknet.studies.assess.stand_ins import obstacle, tally_corrected
 from shocknet.studies.burgers.job import (
     MeshJob,
     estimated_block_size,
@@ -54,6 +56,7 @@ class SimulationJob(MeshJob):
     precision: Precision
     compare_estimate: bool
     """Also run the flow estimate, on other realizations, to say how well it does here."""
+    control_variate: bool = False
 
     @property
     def block_size(self) -> int:
@@ -61,23 +64,34 @@ class SimulationJob(MeshJob):
 
     @property
     def identity(self) -> dict[str, Any]:
-        return super().identity | {"method": "simulate", "precision": self.precision}
+        settings = {"precision": self.precision, "control_variate": self.control_variate}
+        return super().identity | {"method": "simulate", **settings}
+
+    @property
+    def old_values(self) -> dict[str, Any]:
+        return {**super().old_values, **OLD_VALUES}
 
     def run_block(self, start: int, stop: int, cancel: Event) -> Tally:
-        tally, ensemble_key = Tally(), self.key
+        tally, ensemble_key, overloaded = Tally(), self.key, []
         for index in range(start, stop):
             key = realization_key(ensemble_key, index)
             halvings = predicted_halvings(self.mesh, key)
-            self._add(tally, index, realize(self.mesh, key, self.precision, halvings, None, cancel))
+            realization = realize(self.mesh, key, self.precision, halvings, None, cancel)
+            overloaded.append(self._add(tally, index, realization))
+        if self.control_variate and not obstacle(self.mesh):
+            outcomes = np.array(overloaded, dtype=float)
+            tally.merge(tally_corrected(self.mesh, self.seed, start, outcomes, cancel))
         self.add_basins(tally, start, stop, sample=False)
         if self.compare_estimate:
             self._add_estimates(tally, start * ESTIMATES_PER_SIMULATION, tally.realizations)
         return tally
 
-    def _add(self, tally: Tally, index: int, realization: Realization) -> None:
+    def _add(self, tally: Tally, index: int, realization: Realization) -> Flags:
+        """Returns which nodes it overloads."""
         mesh, outcome = self.mesh, realization.outcome
         measured = outcome.peak_load if mesh.model.measure == "peak" else outcome.mean_load
-        tally.merge(tally_loads(mesh, index, outcome.mean_load[None], measured[None]))
+        loads = tally_loads(mesh, index, outcome.mean_load[None], measured[None])
+        tally.merge(loads)
         forward = realization.orientation.upstream == mesh.source
         tally.add(
             edge_flux=outcome.edge_flux,
@@ -95,6 +109,7 @@ class SimulationJob(MeshJob):
             halvings=realization.halvings,
             imbalance=outcome.budget.imbalance or 0.0,
         )
+        return loads.sums["overloads"].sum(axis=0) > 0
 
     def _add_estimates(self, tally: Tally, first: int, simulated: int) -> None:
         key, size = seed_key(self.seed, COMPARISON_FAMILY), estimated_block_size(self.mesh)

@@ -9,6 +9,9 @@ from shocknet.results.provenance import RunRecord
 from shocknet.solvers.burgers.parameters import Method, Precision
 from shocknet.studies.burgers.diagnostics import BurnIn, MassBudgetRecord, StepGuard
 
+OLD_VALUES: Mapping[str, Any] = {"control_variate": False}
+"""The settings that the first release lacked, as it ran."""
+
 
 class Correlations(TypedDict):
     """How well the two halves of the ensemble, and each predictor, match the ranking."""
@@ -32,13 +35,26 @@ class Diagnostics(TypedDict):
     step_guard: StepGuard | None
 
 
+class Correction(TypedDict):
+    """What the control variate gained. A gain is None where no variance is left."""
+
+    stand_ins: int
+    gain: float | None
+    """The variance of plain counting over that with the control variate, each summed over nodes."""
+    gain_in_top: float | None
+    """The same over the top 5% of the nodes."""
+
+
 class AssessmentRun(RunRecord):
     method: Method
     realizations: int
     seed: int
     precision: Precision
     betweenness: bool
+    control_variate: bool
 
+    correction: NotRequired[Correction | None]
+    """None where vulnerabilities are plain shares. The first release did not write it."""
     margin: MarginRecord | None
     ranked_by: str
     correlations: Correlations

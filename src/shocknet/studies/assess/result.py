@@ -15,7 +15,7 @@ from shocknet.studies.assess import figures, reasons
 from shocknet.studies.assess.groups import vulnerable_groups
 from shocknet.studies.assess.page import assessment_page
 from shocknet.studies.assess.ranking import Ranking
-from shocknet.studies.assess.record import AssessmentRun
+from shocknet.studies.assess.record import OLD_VALUES, AssessmentRun
 from shocknet.studies.burgers.result import BurgersResult
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ class Assessment(BurgersResult, Exports):
 
     csv_tables = ("nodes", "edges")
     other_files = ("report.html",)
+    old_values = OLD_VALUES
 
     def plot_map(
         self, column: str | None = None, *, labels: int = 5, ax: "Axes | None" = None

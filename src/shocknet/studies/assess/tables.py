@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Floats
-from shocknet.ensemble.statistics import agreement, spearman, wilson_interval
+from shocknet.ensemble.statistics import agreement, spearman
 from shocknet.ensemble.tally import Tally
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.studies.assess.overloads import HISTOGRAM_EDGES
 from shocknet.studies.assess.record import Correlations, Diagnostics
+from shocknet.studies.assess.vulnerability import overloads_by_half, vulnerability
 from shocknet.studies.burgers.diagnostics import burn_in, mass_budget, step_guard
 from shocknet.studies.burgers.job import mean_basin_size
 
@@ -40,16 +41,14 @@ def _load_over_capacity(mesh: Mesh, tally: Tally) -> Floats:
 def node_table(network: Network, mesh: Mesh, tally: Tally, **extra: Floats) -> pd.DataFrame:
     """Sorted by rank: by vulnerability, then load over capacity, then load relative to the mean."""
     amplitude, count = mesh.model.amplitude, tally.realizations
-    overloads = tally.sums["overloads"].sum(axis=0)
+    shares = vulnerability(tally)
     relative_load = tally.sums["relative_load"].sum(axis=0) / count
     used = {"load_over_capacity": _load_over_capacity(mesh, tally)} if _has_capacities(mesh) else {}
-    order = np.lexsort((-relative_load, -used.get("load_over_capacity", relative_load), -overloads))
-    low, high = wilson_interval(overloads, count)
+    ties = used.get("load_over_capacity", relative_load)
+    order = np.lexsort((-relative_load, -ties, -shares.value))
     unknown = np.full(mesh.node_count, np.nan)
     columns = {
-        "vulnerability": overloads / count,
-        "vulnerability_low": low,
-        "vulnerability_high": high,
+        **shares.columns("vulnerability"),
         "mean_load": tally.mean("mean_load") * amplitude,
         "relative_load": relative_load,
         **used,
@@ -92,7 +91,8 @@ def correlations(network: Network, mesh: Mesh, tally: Tally, **extra: Floats) ->
     ranked = ranked_by(mesh, tally)
     quantity = "overloads" if ranked == "vulnerability" else "relative_load"
     connected = network.degree > 0
-    halves, estimated = tally.sums[quantity], tally.sums.get(f"estimated_{quantity}")
+    halves = overloads_by_half(tally) if quantity == "overloads" else tally.sums[quantity]
+    estimated = tally.sums.get(f"estimated_{quantity}")
     if ranked == "load_over_capacity":
         # The tally has halves of the relative load alone, so each node's are scaled to its limit.
         total, used = halves.sum(axis=0), _load_over_capacity(mesh, tally)
@@ -118,7 +118,7 @@ def diagnostics(mesh: Mesh, tally: Tally) -> Diagnostics:
     simulated = "stored" in tally.sums
     return {
         "mean_load": tally.mean("mean_load").sum() / connected * amplitude,
-        "mean_vulnerability": tally.mean("overloads").sum() / connected,
+        "mean_vulnerability": (overloads_by_half(tally) / tally.realizations).sum() / connected,
         "share_above_amplitude": counts[lows >= 1].sum() / counts.sum(),
         "share_above_ten_amplitudes": counts[lows >= 10].sum() / counts.sum(),
         "basin_realizations": int(tally.sums["basin_count"]),

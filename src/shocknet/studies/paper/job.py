@@ -64,6 +64,7 @@ def run_batch(
             own_seed,
             batch.method,
             workers,
+            control_variate=False,  # the paper counts
             **options,
         )
     nodes = result.nodes.loc[network.ids[network.degree > 0]]

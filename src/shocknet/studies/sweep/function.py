@@ -9,6 +9,7 @@ from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import Duration, check_before_run
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.parameters import METHODS, Method, Model
+from shocknet.studies.assess.function import uses_control_variate
 from shocknet.studies.burgers.repeated import WHOLE_RUN
 from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.burgers.resuming import mesh_to_run
@@ -28,12 +29,14 @@ def sweep(
     *,
     pulse_lengths: Iterable[float] | None = None,
     dissipations: Iterable[float] | None = None,
+    control_variate: bool | None = None,
     **options: Unpack[RunOptions],
 ) -> Sweep:
     """Assess at every pair of pulse length and dissipation, and compare with the model's own.
 
     The defaults are 1/4, 1 and 4 times the model's pulse length, and 1/2, 1 and 4 times its
     dissipation. All settings share the seed, and so the directions of the edges.
+    `control_variate` is as in `assess`, and each setting uses it where it helps.
     """
     started = time.perf_counter()
     realizations = whole_number("realizations", realizations, 1)
@@ -42,16 +45,23 @@ def sweep(
     mesh = mesh_to_run(network, model, execution)
     pulse_lengths, dissipations = job.sweep_values(mesh.model, pulse_lengths, dissipations)
     models = job.sweep_models(mesh.model, pulse_lengths, dissipations)
+    execution = Execution(workers=workers, **options)
+    control_variate = uses_control_variate(control_variate, method, execution)
     seconds = sum(
-        job.checked_seconds(network, setting, its_model, realizations, method, workers)
+        job.checked_seconds(
+            network, setting, its_model, realizations, method, workers, control_variate
+        )
         for setting, its_model in models.items()
     )
     advice = "Long pulses and low dissipation cost the most."
     check_before_run(execution, duration=lambda: Duration(seconds, advice, WHOLE_RUN))
 
-    rankings, runs = job.assess_each(network, models, realizations, seed, method, workers, options)
+    rankings, runs = job.assess_each(
+        network, models, realizations, seed, method, workers, control_variate, options
+    )
     reference = runs[Setting.of(mesh.model)]
     settings = {"method": method, "realizations": realizations, "seed": reference["seed"]}
+    settings["control_variate"] = control_variate
     run = record_mesh_run(
         SweepRun,
         "sweep",
@@ -66,6 +76,5 @@ def sweep(
         nodes=tables.node_table(network, rankings),
         settings=tables.settings_table(network, rankings, runs),
         rankings=tables.rankings_table(rankings),
-        # The reference's notes are those on the network, and those on reading any ranking.
-        run=run | {"notes": reference["notes"]},
+        run=run | {"notes": notes.sweep_notes(reference, runs)},
     )

@@ -14,6 +14,7 @@ from shocknet.predictors.flow.validity import check_range
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.burgers.parameters import Method, Model
 from shocknet.solvers.burgers.steady import plan_burn_in
+from shocknet.studies.assess.forecast import slowdown
 from shocknet.studies.assess.function import assess
 from shocknet.studies.assess.record import AssessmentRun
 from shocknet.studies.burgers.forecast import expected_seconds
@@ -66,6 +67,7 @@ def checked_seconds(
     realizations: int,
     method: Method,
     workers: int | None,
+    control_variate: bool,
 ) -> float:
     """The time that a setting will take. One that cannot run is refused before any has run."""
     try:
@@ -75,7 +77,8 @@ def checked_seconds(
             check_range(mesh)
     except InputError as error:
         raise InputError(f"At {setting}: {error}") from error
-    return expected_seconds(mesh, realizations, method, workers=workers)
+    seconds = expected_seconds(mesh, realizations, method, workers=workers)
+    return seconds * slowdown(mesh) if control_variate else seconds
 
 
 def assess_each(
@@ -85,6 +88,7 @@ def assess_each(
     seed: int,
     method: Method,
     workers: int | None,
+    control_variate: bool,
     options: RunOptions,
 ) -> tuple[dict[Setting, pd.DataFrame], dict[Setting, AssessmentRun]]:
     """Each setting's ranking and run record."""
@@ -92,7 +96,16 @@ def assess_each(
     with one_connection(options) as shared, without_repeated_warnings():
         for setting, model in models.items():
             own = substage(shared, "pulse length {!r}, dissipation {!r}".format(*setting))
-            result = assess(network, model, realizations, seed, method, workers, **own)
+            result = assess(
+                network,
+                model,
+                realizations,
+                seed,
+                method,
+                workers,
+                control_variate=control_variate,
+                **own,
+            )
             rankings[setting], runs[setting] = result.nodes[RANKING_COLUMNS], result.run
     return rankings, runs
 

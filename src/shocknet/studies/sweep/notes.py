@@ -8,6 +8,7 @@ import pandas as pd
 from shocknet.ensemble.statistics import TOP_SHARE
 from shocknet.network.network import Network
 from shocknet.studies.assess.record import AssessmentRun
+from shocknet.studies.assess.vulnerability import PLAIN, SHARPENED
 from shocknet.studies.sweep.setting import Setting
 from shocknet.studies.sweep.tables import top_count
 
@@ -25,6 +26,18 @@ def answer(network: Network, nodes: pd.DataFrame, settings: pd.DataFrame) -> str
         f"where its Spearman correlation with the reference is {least['spearman']:.2f} "
         f"(split-half {noise})."
     )
+
+
+def sweep_notes(reference: AssessmentRun, runs: Mapping[Setting, AssessmentRun]) -> list[str]:
+    """The reference's notes on the network and on reading a ranking, and where shares are plain."""
+    found = [note for note in reference["notes"] if not note.startswith((SHARPENED, PLAIN))]
+    if not reference["control_variate"]:
+        return found
+    plain = [setting for setting, run in runs.items() if not run.get("correction")]
+    if len(plain) == len(runs):
+        return [*found, f"{PLAIN} The control variate helped at no setting."]
+    but = f", but are plain shares at {'; '.join(map(str, plain))}" if plain else ""
+    return [*found, f"{SHARPENED}{but}."]
 
 
 def sweep_warnings(runs: Mapping[Setting, AssessmentRun]) -> list[str]:

@@ -8,5 +8,6 @@ class SweepRun(RunRecord):
     method: Method
     realizations: int
     seed: int
+    control_variate: bool
     pulse_lengths: list[float]
     dissipations: list[float]

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from shocknet.results.exports import Exports
+from shocknet.studies.assess.record import OLD_VALUES
 from shocknet.studies.burgers.result import BurgersResult
 from shocknet.studies.sweep.record import SweepRun
 
@@ -24,6 +25,7 @@ class Sweep(BurgersResult, Exports):
 
     csv_tables = ("nodes", "settings", "rankings")
     other_files = ("report.html",)
+    old_values = OLD_VALUES
 
     def write_other_files(self, folder: Path) -> None:
         from shocknet.studies.sweep.page import write_sweep
