@@ -5,7 +5,9 @@ from shocknet.ensemble.correction import Corrected, miss_powers
 
 RUNS = 4000
 PREDICTORS = {
-    "close": lambda load, random: np.clip(0.5 + (load + random.normal(0, 0.05, load.shape)) / 0.2, 0, 1),
+    "close": lambda load, random: np.clip(
+        0.5 + (load + random.normal(0, 0.05, load.shape)) / 0.2, 0, 1
+    ),
     "too high": lambda load, random: np.clip(0.5 + (load + 0.2) / 0.2, 0, 1),
     "blind": lambda load, random: np.zeros_like(load),
 }
@@ -22,7 +24,7 @@ def corrected(threshold, predictor, trials, others=8):
 
 
 @pytest.mark.parametrize("predictor", PREDICTORS)
-@pytest.mark.parametrize("threshold, share", [(1, 0.158655), (2, 0.022750), (3, 0.001350)])
+@pytest.mark.parametrize(("threshold", "share"), [(1, 0.158655), (2, 0.022750), (3, 0.001350)])
 def test_intervals_cover_the_exact_share_whatever_the_predictor(predictor, threshold, share):
     found = corrected(threshold, PREDICTORS[predictor], 100)
     value, low, high = found.interval()

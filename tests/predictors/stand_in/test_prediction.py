@@ -17,7 +17,7 @@ FIXED = {"potential": RANDOM.random(NODES)}
 
 
 @pytest.mark.parametrize(
-    "columns, model",
+    ("columns", "model"),
     [
         (FIXED, sn.Model(dissipation=0.002)),
         (FIXED, sn.Model(dissipation=0.002, concurrent=3)),

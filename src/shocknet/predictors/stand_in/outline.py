@@ -16,8 +16,8 @@ SLOTS_PER_WEIGHTED_SOURCE, MOST_SLOTS = 32, 2**22
 
 # Nanoseconds, as `benchmarks/control_variate.py cost` checks them. They set how many stand-ins a
 # realization gets. They are constants, since a result must not depend on the machine's speed.
-ENGINE_PER_CELL_STEP, ENGINE_PER_DRAW, ENGINE_PER_STEP = 0.05, 25, 15
-STAND_IN_PER_NODE_TICK, STAND_IN_PER_EDGE_TICK, STAND_IN_PER_DRAW = 0.35, 0.2, 4
+ENGINE_PER_CELL_STEP, ENGINE_PER_DRAW, ENGINE_PER_STEP = 0.05, 25, 30
+STAND_IN_PER_NODE_TICK, STAND_IN_PER_EDGE_TICK, STAND_IN_PER_DRAW = 0.45, 0.28, 4
 
 
 class Outline(NamedTuple):
