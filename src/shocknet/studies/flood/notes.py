@@ -58,14 +58,18 @@ def troubled_examples(tally: Tally) -> dict[str, int]:
 
 def storm_warnings(job: FloodJob, tally: Tally, chosen: ScenarioSet) -> list[str]:
     """No storm is left out of the results, so each that is in doubt is counted here."""
-    ending = "Give a later --until, or none." if job.until_s else "--until follows them for longer."
+    cut_short = (
+        "when the run ended, so floods may be understated. Give a later --until, or none."
+        if job.until_s
+        else "a day after the rain, as where a basin fills slowly. Replay one to see where, or "
+        "follow them for longer with --until."
+    )
     problems = {
         "unconverged": "the solver did not converge at some step, even at its shortest. They are "
         "counted like the others. Compare with SWMM (--verify) before you rely on them.",
         "unbalanced": f"more than {percent(MASS_TOLERANCE)} of the water was made or lost, and "
         f"at worst {percent(float(tally.maxima['mass_error']))}. They are counted like the others.",
-        "cut_short": "water was still rising or overflowing when the run ended, so floods may "
-        f"be understated. {ending}",
+        "cut_short": f"water was still rising or overflowing {cut_short}",
     }
     found = [
         f"In {int(tally.sums[name]):,} of {counted(tally.realizations, 'storm')}, such as storm "
