@@ -1,15 +1,12 @@
 """Refuse a job that cannot fit in memory, before the system has to kill it."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 
 import psutil
 
+from shocknet._container import memory_limits
 from shocknet.errors import InputError
 
-OWN_GROUPS, GROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 GENERATED_NODE_BYTES, GENERATED_EDGE_BYTES = 300, 130
 """With the mesh, without which a network is of no use."""
 
@@ -38,31 +35,13 @@ def free_memory() -> tuple[int, str]:
     used = psutil.Process().memory_info()
     bounds = [(psutil.virtual_memory().available, "on this machine")]
     # A group's own count of its usage includes the file cache, which would give way.
-    bounds += [(limit - used.rss, "within the container's limit") for limit in _group_limits()]
+    bounds += [(limit - used.rss, "within the container's limit") for limit in memory_limits()]
     if sys.platform == "linux":
         limit = psutil.Process().rlimit(psutil.RLIMIT_AS)[0]
         if limit != psutil.RLIM_INFINITY:
             bounds.append((limit - used.vms, "within the limit set by ulimit -v"))
     free, bound = min(bounds)
     return max(free, 0), bound
-
-
-def _group_limits() -> Iterator[int]:
-    """Of this process's control group and those above it: Docker, Slurm and systemd set them."""
-    try:
-        lines = OWN_GROUPS.read_text().splitlines()
-    except OSError:
-        return
-    for line in lines:
-        _, controllers, path = line.split(":", 2)
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        # Version 1 names its controllers; version 2 does not.
-        name = "memory.limit_in_bytes" if controllers else "memory.max"
-        group = Path(path.lstrip("/"))
-        for folder in (group, *group.parents):
-            with suppress(OSError, ValueError):  # no such file, or "max"
-                yield int((GROUP_ROOT / controllers / folder / name).read_text())
 
 
 def _size(count: float) -> str:

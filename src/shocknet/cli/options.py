@@ -16,7 +16,7 @@ class Running:
     """Where and how an ensemble runs. None of this changes a result.
 
     Attributes:
-        workers: Threads to run on. By default one for each core.
+        workers: Threads to run on. By default one for each core, within a container's CPU quota.
         resume: Continue the run in the result folder, or extend it to more realizations.
         scheduler: Run on the Dask cluster at this address, such as tcp://HOST:8786.
     """

@@ -1,5 +1,6 @@
 """shocknet report"""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,14 +33,35 @@ def report(
     """
     if export and export.suffix.lower() not in EXPORTS:
         raise InputError(f"--export is {export}. Use a name that ends in .gpkg or .geojson.")
-    result = sn.load(folder)
-    if export:
-        _export(result, export, overwrite)
-    with staged(user_path(folder)) as temporary:
-        result.write_other_files(temporary)
-        drawn = sorted(path.name for path in temporary.iterdir())
+    from shocknet.results.folder import held_for_writing
+
+    place = user_path(folder)
+    # Loaded under the lock too, or a run could replace the result before its page is drawn.
+    with held_for_writing(place) if place.is_dir() else nullcontext():
+        result = sn.load(folder)
+        if export:
+            _export(result, export, overwrite)
+        drawn = _draw(result, place)
     done = f"Drawn in {folder}: {', '.join(drawn)}" if drawn else f"{folder} has nothing to draw."
     terminal.out.print(terminal.printable(done), soft_wrap=True)
+
+
+def _draw(result: "Result", folder: Path) -> list[str]:
+    """Returns the names of the files."""
+    from jinja2 import UndefinedError
+
+    from shocknet.results.base import damaged
+    from shocknet.results.folder import RECORD
+
+    with staged(folder) as temporary:
+        try:
+            result.write_other_files(temporary)
+        except InputError:
+            raise
+        # The archive has checksums, but run.json is text that anyone may have edited.
+        except (LookupError, TypeError, ValueError, AttributeError, UndefinedError) as error:
+            raise damaged(folder / RECORD, error) from error
+        return sorted(path.name for path in temporary.iterdir())
 
 
 def _export(result: "Result", path: Path, overwrite: bool) -> None:

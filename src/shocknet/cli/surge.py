@@ -8,6 +8,7 @@ from cyclopts import Group, Parameter
 
 import shocknet as sn
 from shocknet.cli import options, terminal
+from shocknet.report.wording import node_text, number
 from shocknet.studies.surge.options import SurgeOptions
 
 if TYPE_CHECKING:
@@ -50,8 +51,9 @@ def surge(
         waveform: A table of times and heights, such as a hydrograph, in place of pulses.
     """
     net = sn.read(network, **reading.given())
-    sn.Surge.check_destination(out, net, overwrite=overwrite, other_inputs=[waveform])
-    with terminal.progress_bar() as progress:
+    with terminal.run_options(
+        options.DEFAULT_RUNNING, out, sn.Surge, net, overwrite=overwrite, other_inputs=[waveform]
+    ) as run_options:
         result = sn.surge(
             net,
             at,
@@ -60,38 +62,48 @@ def surge(
             duration=duration,
             waveform=waveform,
             watch=watch,
-            progress=progress,
+            progress=run_options["progress"],
             **asdict(settings),
         )
-    result.save(out, overwrite=overwrite, gif=gif)
+        result.save(out, overwrite=True, gif=gif)
     _show(result)
     terminal.finish(result, out)
 
 
 def _show(result: "Surge") -> None:
-    from shocknet.report.wording import node_text, number
+    from shocknet.studies.surge.wording import where_it_ended
 
     run, nodes = result.run, result.nodes
     found, unit = run["diagnostics"], f" {run['time_unit']}" if run["time_unit"] else ""
     why = {"passed": "when it had passed", "until": "as asked", "limit": "at the limit"}
     overloaded = int((nodes["time_above_capacity"] > 0).sum())
     lines = [
-        f"{terminal.printable(result.network.name)}: the surge reached {found['reached_nodes']:,} "
+        f"{result.network.name}: the surge reached {found['reached_nodes']:,} "
         f"of {len(nodes):,} nodes with a height of {number(run['threshold'])} or more"
         + (f", and took {overloaded:,} above capacity." if overloaded else "."),
         f"The run ended at time {number(found['end_time'])}{unit}, {why[found['stopped']]}.",
+        where_it_ended(result.network, result.endings),
     ]
-    terminal.out.print("\n".join(lines), soft_wrap=True)
+    terminal.say(*filter(None, lines))
+    _show_worst_nodes(result)
 
-    columns = {"arrival_time": "arrival", "peak": "peak", "peak_time": "time of the peak"}
+
+def _show_worst_nodes(result: "Surge") -> None:
+    """Those above capacity, the longest first, then the highest peaks, and then the watched."""
+    run, nodes = result.run, result.nodes
+    unit = f" ({run['time_unit']})" if run["time_unit"] else ""
+    columns = {"arrival_time": f"arrival{unit}", "peak": "peak", "peak_time": f"time of peak{unit}"}
     if nodes["capacity"].notna().any():
-        columns["time_above_capacity"] = "time above capacity"
-    worst = nodes[nodes["arrival_time"].notna()].nlargest(
-        TOP_NODES, ["time_above_capacity", "peak"] if overloaded else "peak"
-    )
-    rows = []
-    for node, row in nodes[nodes.index.isin([*worst.index, *run["watch"]])].iterrows():
-        rows.append(
-            (node_text(node, row.get("name")), *(number(row[column]) for column in columns))
-        )
+        columns |= {"capacity": "capacity", "time_above_capacity": f"time above capacity{unit}"}
+    # A node can be above a low capacity although the surge never counts as having arrived.
+    above = nodes["time_above_capacity"].fillna(0)
+    struck = nodes.assign(above=above)[nodes["arrival_time"].notna() | (above > 0)]
+    worst = struck.sort_values(["above", "peak"], ascending=False, kind="stable").head(TOP_NODES)
+    rows = [
+        (node_text(node, row.get("name")), *(number(row[column]) for column in columns))
+        for node, row in nodes.loc[list(dict.fromkeys([*worst.index, *run["watch"]]))].iterrows()
+    ]
+    title = "The nodes above capacity first" if above.any() else "The highest peaks"
+    times = "" if unit else "; a unit of time is what the front takes for one unit of length"
+    terminal.say(f"{title}{times}:")
     terminal.show_table(("node", *columns.values()), rows, left=["node"])

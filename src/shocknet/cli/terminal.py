@@ -24,7 +24,6 @@ err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 SECONDS_BETWEEN_LOG_LINES = 10
-CHECKPOINTS = "checkpoint"
 
 
 def printable(text: str) -> str:
@@ -56,6 +55,8 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequ
 
 def finish(result: "Result", folder: Path) -> None:
     """End a command with its result's notes and its place."""
+    from shocknet.results.folder import CHECKPOINTS
+
     for note in result.run["notes"]:
         tell("note", note)
     own = {Path(name).parts[0] for name in (*result._file_names(), CHECKPOINTS)}
@@ -80,6 +81,7 @@ def run_options(
     """
     from shocknet.ensemble.checkpoint_folder import CheckpointFolder
     from shocknet.ensemble.cluster import connected
+    from shocknet.results.folder import CHECKPOINTS, held_for_run, saved_in
 
     def check_result() -> None:
         kind.check_destination(folder, network, overwrite=overwrite)
@@ -89,16 +91,17 @@ def run_options(
     checkpoints = CheckpointFolder(
         folder / CHECKPOINTS, start_over=not running.resume, if_nothing_to_resume=check_result
     )
-    with checkpoints.locked(), ExitStack() as stack:
+    with held_for_run(checkpoints), ExitStack() as stack:
         if checkpoints.files and not (running.resume or overwrite):
             raise InputError(
-                f"{folder} holds a run already. Continue or extend it with --resume, replace it "
-                "with --overwrite, or choose another folder."
+                f"{folder} holds a run already. Continue or extend it with --resume and its own "
+                "command, replace it with --overwrite, or choose another folder."
             )
-        if not checkpoints.files:
+        # A resumed run replaces its own earlier result, but not that of another study.
+        if not checkpoints.files or ((old := saved_in(folder)) and old.result_type is not kind):
             check_result()
-            if running.resume:
-                tell("note", f"{folder} has no checkpoint, so the run starts from the beginning.")
+        if running.resume and not checkpoints.files:
+            tell("note", f"{folder} has no checkpoint, so the run starts from the beginning.")
         client = None
         if running.scheduler is not None:
             # Dask logs tracebacks for the failures that the command reports in a sentence.
@@ -116,6 +119,9 @@ def run_options(
             if checkpoints.files and not checkpoints.start_over:
                 tell("note", "To continue, give the same command with --resume.")
             raise
+        # Still so only if the study keeps no checkpoint. Those here are of the replaced result.
+        if checkpoints.start_over:
+            checkpoints.drop()
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, TypedDict
 
 from shocknet._checks import whole_number
+from shocknet._container import usable_cores
 from shocknet._files import user_path
 from shocknet.ensemble.checkpoint import Checkpoint, Tallies, glance
 from shocknet.ensemble.checkpoint_folder import CheckpointFolder
@@ -74,11 +75,7 @@ class Execution:
 
     @property
     def threads(self) -> int:
-        if self.workers is not None:
-            return self.workers
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return usable_cores() if self.workers is None else self.workers
 
     def busy_threads(self, block_size: int, realizations: int) -> int:
         """The threads that will have a block to work on."""

@@ -2,10 +2,10 @@
 
 import json
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_type_hints
 
 import pandas as pd
 
@@ -16,9 +16,18 @@ from shocknet.formats.tables.spreadsheet import write_table
 from shocknet.network.labels import repeated_by_link, with_link_labels
 from shocknet.network.network import Network
 from shocknet.results.archive import read_archive, write_archive
+from shocknet.results.folder import (
+    ARCHIVE,
+    RECORD,
+    held_for_writing,
+    is_input,
+    named_in,
+    remove_files,
+    saved_in,
+)
 from shocknet.results.provenance import FORMAT_VERSION, RunRecord, repeat_command, settings_of
 
-RECORD, ARCHIVE, BY_LINK = "run.json", "result.npz", "edges_by_link.csv"
+BY_LINK = "edges_by_link.csv"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,12 +59,27 @@ class Result:
         return [*self.run["warnings"], *self.run["notes"]]
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
-        """Write the result into a folder, which `load` reads. Files stay unless `overwrite`."""
-        folder = user_path(folder)
-        self.check_destination(folder, self.network, overwrite=overwrite)
-        # The archive marks the folder as a result's, and run.json the result as whole.
-        with staged(folder, first=ARCHIVE, last=RECORD) as temporary:
-            self._write(temporary)
+        """Write the result into a folder, which `load` reads.
+
+        A result that is there already stays, unless `overwrite`: then the files that it wrote are
+        replaced or removed, and no others. A folder that another run is using is refused.
+        """
+        self._save(user_path(folder), overwrite, self._write)
+
+    def _save(self, folder: Path, overwrite: bool, write: Callable[[Path], None]) -> None:
+        # First without the lock, which creates folders: this one may be a file, or hold the input.
+        self.check_destination(folder, self.network, overwrite=True)
+        with held_for_writing(folder):
+            self.check_destination(folder, self.network, overwrite=overwrite)
+            old = saved_in(folder)
+            # The archive marks the folder as a result's, and run.json the result as whole.
+            with staged(folder, first=ARCHIVE, last=RECORD) as temporary:
+                write(temporary)
+                stale = (
+                    [name for name in old.files if not (temporary / name).exists()] if old else []
+                )
+            inputs = named_in(self.run)
+            remove_files(folder, [name for name in stale if not is_input(folder / name, inputs)])
 
     @classmethod
     def check_destination(
@@ -72,13 +96,16 @@ class Result:
             raise InputError(f"{existing} is a file. Choose a folder for the result.")
         taken = [folder / name for name in cls._file_names() if (folder / name).exists()]
         given = (network.origin.source, network.origin.options.get("nodes"), *other_inputs)
-        inputs = [user_path(path).resolve() for path in given if path]
         for path in taken:
-            if path.resolve() in inputs or path.resolve().parent in inputs:
+            if is_input(path, given):
                 raise InputError(f"{path} is an input of this run. Choose another folder.")
-        if taken and not any((folder / name).exists() for name in (RECORD, ARCHIVE)):
+        foreign = [] if any((folder / name).exists() for name in (RECORD, ARCHIVE)) else taken
+        # Beside a result of format 1 may lie the files of those that it replaced.
+        if taken and (old := saved_in(folder)) and old.format_version > 1:
+            foreign = [path for path in taken if path not in map(folder.joinpath, old.files)]
+        if foreign:
             raise InputError(
-                f"{taken[0]} exists already, and is no part of a saved result: it is an input "
+                f"{foreign[0]} exists already, and is no part of a saved result: it is an input "
                 "or another file of yours. Choose another folder, or move that file away."
             )
         if taken and not overwrite:
@@ -130,6 +157,11 @@ class Result:
         (folder / RECORD).write_text(record + "\n", encoding="utf-8")
 
 
+def damaged(path: Path, error: Exception) -> InputError:
+    fault = f"it lacks {error}" if isinstance(error, KeyError) else error
+    return InputError(f"{path} is damaged ({fault}). Restore it, or run again.")
+
+
 def load(folder: str | Path) -> Result:
     """Open the result that a command's --out, or `save`, wrote into `folder`.
 
@@ -149,12 +181,22 @@ def load(folder: str | Path) -> Result:
             )
         result_type: type[Result] = public_object(STUDIES[run["kind"]].result)
         result_type._complete(run)
+        if missing := get_type_hints(result_type)["run"].__required_keys__ - set(run):
+            raise KeyError(min(missing))
         expected, path = run["network"]["fingerprint"], folder / ARCHIVE
         result = result_type(run=run, **read_archive(path))
     except InputError:
         raise
-    except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
-        raise InputError(f"{path} is damaged ({error}). Restore it, or run again.") from error
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        zipfile.BadZipFile,
+    ) as error:
+        raise damaged(path, error) from error
     if result.network.fingerprint != expected:
         raise InputError(f"{path} and {RECORD} are from different runs. Restore one, or run again.")
     return result

@@ -2,7 +2,9 @@
 
 import json
 import shlex
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -98,6 +100,18 @@ def test_a_run_begun_with_closed_outlets_resumes_so_without_the_flag(streets, tm
     study, kept = STUDIES[name], {"checkpoint": tmp_path / "kept", "workers": 1}
     study(streets, CLOSED, 6, **kept)
     pd.testing.assert_frame_equal(study(streets, MODEL, 12, **kept), study(streets, CLOSED, 12))
+
+
+@pytest.mark.parametrize("name", ["assess", "cascade"])
+def test_so_does_a_checkpoint_of_the_first_release(streets, tmp_path, name):
+    """It has 6 realizations of STREETS with MODEL."""
+    fixture = Path(__file__).parents[2] / "fixtures" / "checkpoint-1" / "dead-ends"
+    kept, seen = shutil.copytree(fixture, tmp_path / "kept"), []
+    nodes = STUDIES[name](
+        streets, MODEL, 6, checkpoint=kept, progress=lambda *now: seen.append(now)
+    )
+    assert seen == [(name, 6, 6)]
+    assert nodes["mean_load"].idxmax() == "cut"
 
 
 def test_outlets_that_are_asked_for_are_not_overruled_by_a_checkpoint(streets, tmp_path):

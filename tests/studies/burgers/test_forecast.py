@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 import shocknet as sn
-from shocknet import _memory
+from shocknet import _container, _memory
 from shocknet.ensemble.execution import Execution
 from shocknet.ensemble.forecast import check_before_run
 from shocknet.solvers.burgers.mesh import build_mesh
@@ -24,8 +24,8 @@ def machine(monkeypatch, tmp_path):
 
     def set_up(available, groups="", **limits):
         monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=available))
-        monkeypatch.setattr(_memory, "OWN_GROUPS", tmp_path / "cgroup")
-        monkeypatch.setattr(_memory, "GROUP_ROOT", tmp_path)
+        monkeypatch.setattr(_container, "OWN_GROUPS", tmp_path / "cgroup")
+        monkeypatch.setattr(_container, "GROUP_ROOT", tmp_path)
         (tmp_path / "cgroup").write_text(groups)
         for name, text in limits.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)

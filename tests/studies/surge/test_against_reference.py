@@ -25,7 +25,13 @@ def reference_for(result):
     mesh = replace(mesh, cells=np.maximum(edges["cells"].to_numpy(), 3))
     turned = (edges["downstream"] == edges["source"]).to_numpy()
     ends = np.array([network.source, network.target])
-    return ReferenceSolver(mesh, Orientation(*np.where(turned, ends[::-1], ends))), 2**halvings
+    # An edge in which the surge meets itself has no direction, and is an outlet to its ends.
+    followed = edges["downstream"].notna().to_numpy()
+    ended = network.ids.isin(result.endings.index)
+    outlet = mesh.outlet | (ended & (model.outlets == "open"))
+    mesh = replace(mesh, cells=mesh.cells[followed], outlet=outlet)
+    orientation = Orientation(*np.where(turned, ends[::-1], ends)[:, followed])
+    return ReferenceSolver(mesh, orientation), 2**halvings
 
 
 def gauge(reference, held):
@@ -55,6 +61,7 @@ def test_a_tangle(seed, outlets):
     )
     reference, finer = reference_for(result)
     loads, mass = [], np.zeros(network.edge_count)
+    followed = result.edges["downstream"].notna().to_numpy()
     for tick in range(TICKS * finer):
         held = [node for node, (start, end) in pulses.items() if start <= tick / finer < end]
         for node in [node for node, (_, end) in pulses.items() if tick == end * finer]:
@@ -62,7 +69,7 @@ def test_a_tangle(seed, outlets):
             reference.nodes[node] = 0
         loads.append(gauge(reference, held))
         for _ in range(4):
-            mass += reference.model.courant * reference.step(held)[1]
+            mass[followed] += reference.model.courant * reference.step(held)[1]
     loads = np.array(loads)
 
     nodes = result.nodes.loc[network.ids]

@@ -31,7 +31,10 @@ def test_a_potential_decides_and_a_level_edge_points_away():
 def test_distances_equal_those_of_networkx():
     network = tangle(3)
     expected = nx.multi_source_dijkstra_path_length(network.to_networkx(), ["3"], weight="length")
-    assert sn.surge(network, "3").nodes["distance"].dropna().to_dict() == expected
+    assert (
+        sn.surge(network, "3", directions="distance").nodes["distance"].dropna().to_dict()
+        == expected
+    )
 
 
 def test_an_edge_of_no_length_leads_on_whatever_its_ids():
@@ -39,14 +42,18 @@ def test_an_edge_of_no_length_leads_on_whatever_its_ids():
     assert result.nodes["arrival_time"].notna().all()
 
 
-def test_the_order_of_rows_does_not_matter():
+@pytest.mark.parametrize(
+    ("directions", "note"),
+    [("distance", "equally far from the sources (1)"), ("harmonic", "meets itself within 1 edge")],
+)
+def test_the_order_of_rows_does_not_matter(directions, note):
     ring = [(node, (node + 1) % 7) for node in range(7)]
     first, second = (
-        sn.surge(sn.Network.from_edges(*zip(*edges, strict=True)), 0)
+        sn.surge(sn.Network.from_edges(*zip(*edges, strict=True)), 0, directions=directions)
         for edges in (ring, [edge[::-1] for edge in ring[::-1]])
     )
     np.testing.assert_allclose(first.nodes.sort_index(), second.nodes.sort_index())
-    assert any("equally far from the sources (1)" in note for note in first.notes)
+    assert any(note in found for found in first.notes)
     assert any("each counts as 1" in note for note in first.notes)
 
 

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from shocknet.ensemble.checkpoint_folder import SUFFIX
+from shocknet.ensemble.checkpoint_folder import NO_LOCKS, SUFFIX
 from shocknet.ensemble.cluster import connected
 from shocknet.ensemble.execution import RunOptions
 from shocknet.errors import ShocknetWarning
@@ -27,5 +27,5 @@ def one_connection(options: RunOptions) -> Iterator[RunOptions]:
 def without_repeated_warnings() -> Iterator[None]:
     """The study sums up what its assessments warn of, except what concerns a checkpoint."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", f"(?!.*{SUFFIX})", ShocknetWarning)
+        warnings.filterwarnings("ignore", f"(?!.*({SUFFIX}|{NO_LOCKS}))", ShocknetWarning)
         yield

@@ -20,7 +20,7 @@ from shocknet.solvers.burgers.parameters import Model
 from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.surge import notes, tables
 from shocknet.studies.surge.job import follow
-from shocknet.studies.surge.options import SECONDS_IN, SurgeOptions, TimeUnit
+from shocknet.studies.surge.options import SECONDS_IN, Directions, SurgeOptions, TimeUnit
 from shocknet.studies.surge.pilot import piloted_setup
 from shocknet.studies.surge.preparation import usual_duration
 from shocknet.studies.surge.record import SurgeRun
@@ -49,6 +49,7 @@ def surge(
     cell_length: float | None = None,
     outlets: Literal["open", "closed"] = "open",
     dissipation: float = 0.0,
+    directions: Directions = "harmonic",
     progress: Progress | None = None,
 ) -> Surge:
     """Follow one surge from the node `at`, or from a list of nodes, until it has passed.
@@ -62,6 +63,9 @@ def surge(
     empty edge, in the network's unit of length per `time_unit`; lower fronts are slower. The
     surge has arrived at `threshold`, by default 1% of the highest source. `capacity` serves for
     the nodes that have none of their own.
+
+    With the `directions` "harmonic", two-way edges point as a current would flow from the sources
+    to the network's ends. With "distance" they point away from the nearest source.
     """
     started = time.perf_counter()
     options = SurgeOptions(
@@ -74,6 +78,7 @@ def surge(
         cell_length=cell_length,
         outlets=outlets,
         dissipation=dissipation,
+        directions=directions,
     )
     # Only for the directions, outlets and capacities. The surge runs on a mesh of its own.
     whole = build_mesh(network, Model(outlets=outlets))
@@ -87,7 +92,9 @@ def surge(
             f"Say where the surge starts, as in --at {network.ids[0]} "
             f"(in Python, at={network.ids[0]!r})."
         )
-    spread = find_spread(network, whole, _positions(network, nodes))
+    spread = find_spread(network, whole, _positions(network, nodes), directions)
+    if outlets == "open":
+        whole = replace(whole, outlet=whole.outlet | spread.beside_meeting)
 
     starts = per_source("start", start, len(nodes), positive=False)
     amplitudes = durations = None
@@ -117,6 +124,7 @@ def surge(
         edges=tables.edge_table(network, setup, passage),
         series=tables.series_table(network, setup, passage, gauged),
         sources=tables.source_table(setup),
+        endings=tables.ending_table(network, setup, passage),
         recording=tables.recording(setup, passage).pack(),
         run=record_mesh_run(
             SurgeRun,

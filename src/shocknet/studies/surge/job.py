@@ -57,6 +57,8 @@ class Passage:
     absorbed: Floats
     edge_mass: Floats
     """What entered each edge. Like the budget, it is a sum of loads over cells."""
+    ended: Floats
+    """The mass that each node discharged, or that it stores as a closed sink."""
     budget: MassBudget
     trapped: Flags
 
@@ -131,6 +133,7 @@ class _Run:
             final_loads=solver.loads(),
             absorbed=solver.absorbed(),
             edge_mass=solver.outcome().edge_flux * solver.steps * solver.model.courant,
+            ended=np.where(setup.branches > 0, solver.discharged(), solver.loads()),
             budget=solver.budget(),
             trapped=self.trapped,
         )

@@ -3,11 +3,13 @@
 import numpy as np
 
 from shocknet._arrays import Flags
+from shocknet.network.exits import dead_ends
 from shocknet.network.network import Network
+from shocknet.report.wording import counted
 from shocknet.studies.burgers.notes import smaller_step
 from shocknet.studies.surge.job import Passage
 from shocknet.studies.surge.mesh import CELLS_IN_PULSE, DISTANCE_ERROR
-from shocknet.studies.surge.preparation import Setup
+from shocknet.studies.surge.preparation import THRESHOLD, Setup
 from shocknet.studies.surge.record import Diagnostics
 
 TOLERATED = 5
@@ -39,11 +41,26 @@ def surge_warnings(
             "the height at its node, so that surge ended there. If the two should add up, put "
             "the source on a branch of its own."
         )
-    dead_ends = setup.mesh.source_weight > 0
-    dead_ends[setup.mesh.source] = False
-    if dead_ends.any():
-        warned.append(f"No edge leads away from the source {named(dead_ends)}.")
-    return warned
+    stuck = setup.mesh.source_weight > 0
+    stuck[setup.mesh.source] = False
+    stuck &= ~setup.spread.beside_meeting[setup.spread.nodes]
+    if stuck.any():
+        warned.append(f"No edge leads away from the source {named(stuck)}.")
+    return warned + _inner_sink_warnings(network, setup, passage)
+
+
+def _inner_sink_warnings(network: Network, setup: Setup, passage: Passage) -> list[str]:
+    """Of mass that ends where two-way edges meet, only because the rule points them all inwards."""
+    if setup.options.directions != "distance" or "potential" in network.nodes:
+        return []
+    inner = (network.degree > 1) & ~dead_ends(network)
+    inner = inner[setup.spread.nodes] & ~setup.mesh.outlet
+    if (share := passage.ended[inner].sum() / (passage.budget.injected or 1)) < THRESHOLD:
+        return []
+    return [
+        f"{share:.0%} of the surge ends at inner nodes, only because no neighbour is farther from "
+        "the sources. That changes when an edge is split. Use --directions harmonic."
+    ]
 
 
 def surge_notes(
@@ -64,6 +81,16 @@ def surge_notes(
         notes.append(
             f"Edges whose ends are equally far from the sources ({spread.ties:,}) point from the "
             "lower id to the higher. A potential column would decide them."
+        )
+    if meetings := int(spread.meeting.sum()):
+        notes.append(
+            f"The surge meets itself within {counted(meetings, 'edge')}, half-way round a loop or "
+            "between two sources. It ends there, and is counted at the nodes on either side."
+        )
+    if spread.passed_by:
+        notes.append(
+            f"The surge passes by {counted(spread.passed_by, 'node')} from which it could only "
+            "go back the way it came."
         )
     if np.isnan(setup.capacity).all():
         notes.append(

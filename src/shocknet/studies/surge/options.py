@@ -7,6 +7,7 @@ from shocknet._checks import check_choice, number
 from shocknet.errors import InputError
 
 TimeUnit = Literal["s", "min", "h", "d"]
+Directions = Literal["harmonic", "distance"]
 SECONDS_IN = dict(zip(get_args(TimeUnit), (1, 60, 3600, 86400), strict=True))
 
 
@@ -24,6 +25,8 @@ class SurgeOptions:
         cell_length: Length of one cell. By default short enough to keep distances within 1%.
         outlets: Whether sinks discharge or store.
         dissipation: Share of a node's load lost per interval.
+        directions: Two-way edges point as a current would flow from the sources to the network's
+            ends (harmonic), or away from the nearest source (distance), which leaves inner sinks.
     """
 
     flux: bool = False
@@ -35,6 +38,7 @@ class SurgeOptions:
     cell_length: float | None = None
     outlets: Literal["open", "closed"] = "open"
     dissipation: float = 0.0
+    directions: Directions = "harmonic"
 
     def __post_init__(self) -> None:
         for name in ("wave_speed", "threshold", "capacity", "cell_length"):
@@ -47,6 +51,7 @@ class SurgeOptions:
         dissipation = number("dissipation", self.dissipation, lambda x: 0 <= x < 1, wanted)
         object.__setattr__(self, "dissipation", dissipation)
         check_choice("outlets", self.outlets, ("open", "closed"))
+        check_choice("directions", self.directions, get_args(Directions))
         if not isinstance(self.flux, bool):
             raise InputError(f"flux is {self.flux!r}. Use True or False.")
         if self.flux and self.outlets == "closed":

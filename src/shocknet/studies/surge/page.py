@@ -18,8 +18,10 @@ from shocknet.report.player import player
 from shocknet.results.provenance import settings_of
 from shocknet.solvers.frames import Frames
 from shocknet.studies.surge.record import SurgeRun
+from shocknet.studies.surge.wording import where_it_ended
 
 MOST_WATCHED, MOST_CURVES, CURVE_POINTS = 20, 8, 1500
+MOST_ENDINGS = 10
 FADED = 0.15
 """A chart of the series ends once all are below this share of their peaks."""
 
@@ -32,6 +34,7 @@ class SurgeView:
     run: SurgeRun
     nodes: pd.DataFrame
     series: pd.DataFrame
+    endings: pd.DataFrame
     frames: Frames
 
     @property
@@ -127,6 +130,11 @@ def surge_page(view: SurgeView, command: str | None) -> str:
         highest=row(highest[0]) if len(highest) else None,
         overloaded=overloaded,
         has_capacity=has_capacity,
+        ended=where_it_ended(network, view.endings),
+        endings=[
+            {**ending, "label": view.label(node)}
+            for node, ending in view.endings.head(MOST_ENDINGS).iterrows()
+        ],
         watched=[row(node) for node in list(dict.fromkeys(run["watch"]))[:MOST_WATCHED]],
     )
 

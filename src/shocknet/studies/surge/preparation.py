@@ -83,7 +83,8 @@ def make_setup(
     options: SurgeOptions,
     expected_end: float | None = None,
 ) -> Setup:
-    out_degree, discharges = outflow_counts(whole, spread.orientation)
+    followed = Orientation(*(ends[spread.edges] for ends in spread.orientation))
+    out_degree, discharges = outflow_counts(whole, followed)
     branches = out_degree + discharges
     peaks = np.array([source.peak for source in sources])
     on_edges = peaks / branches[spread.sources] if options.flux else peaks

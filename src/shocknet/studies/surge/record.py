@@ -3,6 +3,7 @@
 from typing import Literal, TypedDict
 
 from shocknet.results.provenance import RunRecord
+from shocknet.studies.surge.options import Directions
 
 
 class Diagnostics(TypedDict):
@@ -35,6 +36,7 @@ class SurgeRun(RunRecord):
     cell_length: float
     outlets: Literal["open", "closed"]
     dissipation: float
+    directions: Directions
 
     time_origin: str | None
     diagnostics: Diagnostics

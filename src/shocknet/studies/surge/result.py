@@ -1,8 +1,9 @@
 """The result of `surge`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +12,6 @@ from numpy.typing import NDArray
 
 from shocknet._checks import number
 from shocknet._files import user_path
-from shocknet.errors import InputError
 from shocknet.results.exports import Exports
 from shocknet.solvers.frames import Frames
 from shocknet.studies.burgers.result import BurgersResult
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from shocknet.studies.surge.page import SurgeView
 
 PAGE, GIF = "report.html", "surge.gif"
+ENDING_COLUMNS = ("place", "mass", "share")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,25 +42,29 @@ class Surge(BurgersResult, Exports):
     """The sources as a waveform: node, time and height."""
     recording: NDArray[np.uint8]
     """What the page and the GIF play, compressed."""
+    endings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=ENDING_COLUMNS))
+    """By node id, where the surge ended: the kind of `place`, the `mass` and its `share` of all
+    that was put in. Empty for a result saved by the first release."""
 
-    csv_tables = ("nodes", "edges", "series", "sources")
+    csv_tables = ("nodes", "edges", "series", "sources", "endings")
     other_files = (PAGE, GIF)
+    old_values = MappingProxyType({"directions": "distance"})
     _has_model_flags = False
 
     def save(self, folder: str | Path, *, overwrite: bool = False, gif: bool = False) -> None:
         """Write the tables, the page and, with `gif`, the animation into a folder."""
-        super().save(folder, overwrite=overwrite)
-        path = user_path(folder) / GIF
-        try:
-            # One that is left from the result that this replaces would show another surge.
-            path.unlink(missing_ok=True)
+
+        def write(temporary: Path) -> None:
+            self._write(temporary)
             if gif:
                 from shocknet.report.animation import write_gif
 
                 view = self._view
-                write_gif(path, self.network, view.frames, marked=view.sources, **view.look)
-        except OSError as error:
-            raise InputError(f"{path} cannot be written: {error.strerror}. Make room.") from error
+                write_gif(
+                    temporary / GIF, self.network, view.frames, marked=view.sources, **view.look
+                )
+
+        self._save(user_path(folder), overwrite, write)
 
     def plot_wave(self, time: float | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """The wave on the map, in the frame nearest to `time`. By default the fullest frame."""
@@ -102,7 +107,7 @@ class Surge(BurgersResult, Exports):
         from shocknet.studies.surge.page import SurgeView
 
         frames = Frames.unpack(self.recording)
-        return SurgeView(self.network, self.run, self.nodes, self.series, frames)
+        return SurgeView(self.network, self.run, self.nodes, self.series, self.endings, frames)
 
     def _command(self, **flags: object) -> str | None:
         if self.run["amplitude"] is None and self.run["waveform"] is None:

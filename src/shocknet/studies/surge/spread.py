@@ -12,6 +12,8 @@ from shocknet.errors import InputError
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.orientation import Orientation
+from shocknet.studies.surge.directions import harmonic_directions
+from shocknet.studies.surge.options import Directions
 
 ROUNDING = 1e-12
 """Distances that differ by less than this share of the longest edge are equal."""
@@ -31,7 +33,12 @@ class Spread:
     previous: Integers
     """The node before each on its shortest way, and negative if there is none."""
     ties: int
-    """The reachable two-way edges whose ends are equally far."""
+    """The reachable two-way edges whose ends are equally far, if that decided their direction."""
+    meeting: Flags
+    """The edges that the surge enters from both ends. It is not followed into them: to each end
+    such an edge is an outlet, which takes just what an out-edge would."""
+    passed_by: int
+    """The nodes that the surge could get to, but that these directions lead nothing to."""
 
     @cached_property
     def nodes(self) -> Integers:
@@ -40,13 +47,21 @@ class Spread:
 
     @cached_property
     def edges(self) -> Integers:
-        return np.flatnonzero(np.isfinite(self.distance[self.orientation.upstream]))
+        return np.flatnonzero(np.isfinite(self.distance[self.orientation.upstream]) & ~self.meeting)
+
+    @cached_property
+    def beside_meeting(self) -> Flags:
+        flags = np.zeros(len(self.distance), dtype=bool)
+        flags[np.array(self.orientation)[:, self.meeting]] = True
+        return flags
 
     @cached_property
     def reach(self) -> float:
-        """How far it is to the far end of the farthest edge."""
-        edges = self.edges
-        return float((self.distance[self.orientation.upstream[edges]] + self.length[edges]).max())
+        """How far it is to the far end of the farthest edge, or to where the surge meets itself."""
+        upstream, downstream = (self.distance[ends] for ends in self.orientation)
+        middles = (upstream + downstream + self.length)[self.meeting] / 2
+        far_ends = np.append((upstream + self.length)[self.edges], middles)
+        return float(far_ends[np.isfinite(far_ends)].max())
 
     @cached_property
     def median_length(self) -> float:
@@ -64,8 +79,8 @@ class Spread:
         return distance[self.nodes]
 
 
-def find_spread(network: Network, mesh: Mesh, sources: Integers) -> Spread:
-    """Two-way edges point down the potential, and where that is level, away from the sources."""
+def find_spread(network: Network, mesh: Mesh, sources: Integers, directions: Directions) -> Spread:
+    """Two-way edges point down the user's potential. Where that is level, `directions` decides."""
     length, unknown = _lengths(network.length)
     potential = mesh.potential if len(mesh.potential) else np.zeros(mesh.node_count)
     uphill = (potential[mesh.source] < potential[mesh.target]) & ~mesh.one_way
@@ -82,8 +97,17 @@ def find_spread(network: Network, mesh: Mesh, sources: Integers) -> Spread:
     # By id, so that the order of a file's rows does not matter.
     rank = np.argsort(np.argsort(network.ids.to_numpy()))
     backward = np.where(tied, rank[first] > rank[second], away[first] > away[second])
+    within, meeting = reachable[first], np.zeros(len(first), dtype=bool)
+    if directions == "harmonic" and (free & within).any():
+        edges = (first[within], second[within], free[within], step[within])
+        source = np.isin(np.arange(mesh.node_count), sources)
+        directed = harmonic_directions(edges, source, mesh.outlet & reachable, away, rank)
+        # With nothing but edges between sources, there would be no edge to follow the surge on.
+        if not directed.meeting.all():
+            backward[within], meeting[within], tied[:] = *directed, False
     upstream, downstream = _turned(first, second, free & backward)
-    distance, previous = _shortest(upstream, downstream, length, sources, mesh.node_count)
+    followed = (upstream[~meeting], downstream[~meeting], length[~meeting])
+    distance, previous = _shortest(*followed, sources, mesh.node_count)
     spread = Spread(
         orientation=Orientation(upstream, downstream),
         length=length,
@@ -92,6 +116,8 @@ def find_spread(network: Network, mesh: Mesh, sources: Integers) -> Spread:
         distance=distance,
         previous=previous,
         ties=int((free & tied & reachable[first]).sum()),
+        meeting=meeting & np.isfinite(distance[upstream]),
+        passed_by=int((reachable & np.isinf(distance)).sum()),
     )
     if not len(spread.edges) or not spread.reach:
         raise InputError(_going_nowhere(network, sources[0], len(spread.edges)))

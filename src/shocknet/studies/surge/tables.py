@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Floats, Integers
+from shocknet.network.exits import dead_ends
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.engine.surge_solver import NEVER
 from shocknet.solvers.frames import Frames
@@ -42,6 +43,29 @@ def node_table(network: Network, setup: Setup, passage: Passage, capacity: Float
     )
     table = table.join(network.nodes.filter(["x", "y"]))
     return table.sort_values(["arrival_time", "distance"], kind="stable")
+
+
+def ending_table(network: Network, setup: Setup, passage: Passage) -> pd.DataFrame:
+    """The nodes at which some of the surge had ended when the run did, the largest share first."""
+    ended = passage.ended > 0
+    nodes, mass = setup.spread.nodes[ended], passage.ended[ended]
+    outlet = network.nodes.reindex(columns=["outlet"])["outlet"].to_numpy(dtype=float) == 1
+    places = {
+        "relief outlet": outlet,
+        "end of the network": (network.degree == 1) | dead_ends(network),
+        "where it meets itself": setup.spread.beside_meeting,
+    }
+    place = np.select(list(places.values()), list(places), "inner node")
+    table = (
+        network.nodes.filter(["name"])
+        .iloc[nodes]
+        .assign(
+            place=place[nodes].astype(object),
+            mass=mass * _mass_unit(setup),
+            share=np.minimum(mass / passage.budget.injected, 1),
+        )
+    )
+    return table.sort_values("mass", ascending=False, kind="stable")
 
 
 def edge_table(network: Network, setup: Setup, passage: Passage) -> pd.DataFrame:

@@ -119,6 +119,10 @@ class SurgeSolver(Solver):
             ticks_above=gauges.ticks_above[slot],
         )
 
+    def discharged(self) -> Floats:
+        """By node: the mass that left the network there."""
+        return self._sums()[1][self.layout.slot] * self.discharges / self.level
+
     def absorbed(self) -> Floats:
         """By node: the load of the highest wave that ran into it while it was held."""
         return np.sqrt(self._by_node(PEAK_INFLOW)) / self.level
