@@ -84,8 +84,14 @@ def _show_answer(result: "Cascade") -> None:
 
 
 def _show_top_nodes(result: "Cascade") -> None:
+    from shocknet.studies.cascade.standing import Standing
     from shocknet.studies.cascade.wording import likeliest
 
+    standing = Standing.of(result.nodes, result.run["fail"], result.run["realizations"])
+    if standing.without_a_leader:
+        terminal.say(standing.without_a_leader)
+    if standing.is_noise:
+        terminal.say("Top so far, largely by chance:")
     rows = []
     for node, row in likeliest(result.nodes, result.run, TOP_NODES).to_dict("index").items():
         times = row["failure_time_low"], row["failure_time_high"]

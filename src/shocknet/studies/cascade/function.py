@@ -18,6 +18,7 @@ from shocknet.studies.cascade import forecast, notes, tables
 from shocknet.studies.cascade.job import make_job, realization_number
 from shocknet.studies.cascade.record import CascadeRun
 from shocknet.studies.cascade.result import Cascade
+from shocknet.studies.cascade.standing import Standing
 
 STAGE = "cascade"
 
@@ -68,17 +69,21 @@ def cascade(
     tally = execution.run(job, realizations, STAGE, margin=goal)
 
     replay = tables.bad_realization(job, tally) if replay is None else replay
+    named = network.ids[list(job.scenario.named)].tolist()
     settings = {
-        **job.scenario.settings(network.ids[list(job.scenario.named)].tolist()),
+        **job.scenario.settings(named),
         "horizon": job.mesh.model.window,
         "realizations": tally.realizations,
         "seed": job.seed,
         "replay": replay,
         "precision": precision,
     }
+    nodes = tables.node_table(network, job, tally)
+    warned = (goal.shortfall(tally) if goal else []) + trap_warnings(network, job.mesh)
+    warned += Standing.of(nodes, named, tally.realizations).warnings
     return Cascade(
         network=network,
-        nodes=tables.node_table(network, job, tally),
+        nodes=nodes,
         edges=tables.edge_table(network, tally),
         sizes=tables.size_table(tally),
         timeline=tables.timeline_table(job, tally),
@@ -89,9 +94,7 @@ def cascade(
             network,
             job.mesh,
             settings,
-            warned=(goal.shortfall(tally) if goal else [])
-            + trap_warnings(network, job.mesh)
-            + notes.cascade_warnings(job, tally),
+            warned=warned + notes.cascade_warnings(job, tally),
             notes=shape_notes(network, job.mesh) + notes.cascade_notes(job),
             margin=goal and goal.record(tally),
             summary=notes.headline(job, tally),

@@ -13,6 +13,7 @@ from shocknet.report.thinning import thin
 from shocknet.results.provenance import settings_of
 from shocknet.solvers.frames import Frames
 from shocknet.studies.cascade.record import CascadeRun
+from shocknet.studies.cascade.standing import Standing
 from shocknet.studies.cascade.wording import answer, capacity_rule, likeliest
 
 TOP_NODES, MOST_EVENTS, MOST_BARS = 15, 500, 40
@@ -37,6 +38,8 @@ def cascade_page(
     part = thin(network, network.ids.get_indexer(nodes.index), np.ones(network.edge_count))
     on_map, drawn = nodes.loc[part.network.ids], map_data(part.network)
     labelled = part.network.ids.get_indexer([*top.index, *run["fail"]])
+    standing = Standing.of(nodes, run["fail"], run["realizations"])
+    on_show = labelled[len(top) if standing.is_noise else 0 :]
     first = network.ids.get_indexer(events["node"][:1])
     of_failed = events.set_index("node").reindex(network.ids)
     given = [name for name, value in settings_of(run).items() if value not in (None, [])]
@@ -48,7 +51,7 @@ def cascade_page(
             "map": drawn | {"note": f"{drawn['note']} {part.note}".strip()},
             "scale": probability_scale(nodes, run).for_page(),
             "nodes": {column: on_map[column].to_numpy() for column in MAP_COLUMNS},
-            "labelled": labelled[labelled >= 0].tolist(),
+            "labelled": on_show[on_show >= 0].tolist(),
             "charts": {
                 "sizes": size_chart(sizes).for_page(),
                 "timeline": timeline_chart(timeline).for_page(),
@@ -56,6 +59,7 @@ def cascade_page(
         },
         scripts=["cascade.js"],
         answer=answer(network, run),
+        standing=standing,
         capacity_rule=capacity_rule(run),
         top=top.reset_index().assign(position=labelled[: len(top)]).to_dict("records"),
         events=events.head(MOST_EVENTS).to_dict("records"),

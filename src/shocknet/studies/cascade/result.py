@@ -20,6 +20,7 @@ from shocknet.studies.cascade.page import (
     timeline_chart,
 )
 from shocknet.studies.cascade.record import CascadeRun
+from shocknet.studies.cascade.standing import Standing
 from shocknet.studies.cascade.tables import replayed
 from shocknet.studies.cascade.wording import likeliest
 
@@ -62,7 +63,9 @@ class Cascade(BurgersResult, Exports):
     def plot_map(self, *, ax: "Axes | None" = None) -> "Axes":
         """The network, coloured by each node's probability of failure."""
         values = self.nodes["failure_probability"].loc[self.network.ids].to_numpy()
-        labelled = self.network.ids.get_indexer(likeliest(self.nodes, self.run, LABELS).index)
+        is_noise = Standing.of(self.nodes, self.run["fail"], self.run["realizations"]).is_noise
+        top = likeliest(self.nodes, self.run, 0 if is_noise else LABELS)
+        labelled = self.network.ids.get_indexer(top.index)
         scale = probability_scale(self.nodes, self.run)
         return draw_network(self.network, values, scale, labelled=labelled, ax=ax)
 
