@@ -1,6 +1,7 @@
 """interface.txt has a line for each public name, argument, field and flag."""
 
 import inspect
+import re
 from dataclasses import fields, is_dataclass
 from functools import cached_property
 from pathlib import Path
@@ -54,7 +55,9 @@ def interface():
 
 
 def test_nothing_released_is_gone_or_changed():
-    assert sorted(set(PINNED.read_text().splitlines()) - set(interface())) == []
+    # An argument that was required may gain a default.
+    lines = {*interface(), *(re.sub(r"=.*\)$", ")", line) for line in interface())}
+    assert sorted(set(PINNED.read_text().splitlines()) - lines) == []
 
 
 def test_everything_public_is_pinned():

@@ -20,7 +20,8 @@ def reinforce(
     network: options.NetworkArgument,
     /,
     *,
-    budget: float,
+    budget: float | None = None,
+    plan: Path | None = None,
     out: options.OutFlag = Path("out"),
     overwrite: options.OverwriteFlag = False,
     action: Annotated[list[Action] | None, Parameter(negative="")] = None,
@@ -38,6 +39,7 @@ def reinforce(
 
     Args:
         budget: The number of interventions, or a sum of money if there is a cost column.
+        plan: Verify this plan and search for none: a plan.csv, or your own table of steps.
         action: What may be done. Repeat the flag to allow several. By default all four.
         candidates: The only places to consider: a table with a column node, or source and target.
         capacity_factor: By how much the action capacity raises a node's threshold.
@@ -47,12 +49,13 @@ def reinforce(
     """
     net = sn.read(network, **reading.given())
     with terminal.run_options(
-        running, out, sn.Reinforcement, net, overwrite=overwrite, other_inputs=[candidates]
+        running, out, sn.Reinforcement, net, overwrite=overwrite, other_inputs=[candidates, plan]
     ) as run_options:
         result = sn.reinforce(
             net,
             model,
             budget=budget,
+            plan=plan,
             action=action,
             candidates=candidates,
             capacity_factor=capacity_factor,
@@ -64,6 +67,8 @@ def reinforce(
         )
         result.save(out, overwrite=True)
     _show(result)
+    if check := result._check_command(out):
+        terminal.say("To verify the plan on other realizations:", f"  {check}")
     terminal.finish(result, out)
 
 

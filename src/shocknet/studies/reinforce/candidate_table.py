@@ -24,16 +24,12 @@ def read_candidates(
     source: Any, network: Network, actions: Sequence[int]
 ) -> tuple[pd.DataFrame, list[str]]:
     """The candidates for `actions`, and notes. A row with no action stands for each that fits."""
-    given = network.origin.options
-    table = read_table(
-        source, ReadOptions(decimal=given.get("decimal"), encoding=given.get("encoding"))
-    )
+    table = open_table(source, network)
     if not len(table):
         raise InputError(f"{table.label} lists no candidates. Add some, or leave the table out.")
-    first, second = _places(table, network)
-    joined, on_node = are_joined(network, first, second), first == second
-    fits = {CAPACITY: on_node, OUTLET: on_node, ADD_EDGE: ~on_node & ~joined, REMOVE_EDGE: joined}
-    stated, cost = _stated_actions(table, fits), _costs(table, network)
+    first, second = places(table, network)
+    fits = fitting_actions(network, first, second)
+    stated, cost = stated_actions(table, fits), costs(table, network)
 
     parts, used = [], np.zeros(len(table), dtype=bool)
     for action in actions:
@@ -54,7 +50,7 @@ def read_candidates(
             listing = rows[np.searchsorted(codes, existing[edges])]
             parts.append(removal_rows(network, edges, cost=cost[listing]))
         else:
-            facts = _new_edges(table, network, first, second, rows) if action == ADD_EDGE else {}
+            facts = new_edges(table, network, first, second, rows) if action == ADD_EDGE else {}
             parts.append(
                 candidate_rows(action, first[rows], second[rows], cost=cost[rows], **facts)
             )
@@ -74,7 +70,20 @@ def read_candidates(
     return pd.concat(parts, ignore_index=True), table.notes
 
 
-def _places(table: Table, network: Network) -> tuple[Integers, Integers]:
+def open_table(source: Any, network: Network) -> Table:
+    """The flags that say how the network's files are spelled serve for this file too."""
+    given = network.origin.options
+    return read_table(
+        source, ReadOptions(decimal=given.get("decimal"), encoding=given.get("encoding"))
+    )
+
+
+def fitting_actions(network: Network, first: Integers, second: Integers) -> dict[int, Flags]:
+    joined, on_node = are_joined(network, first, second), first == second
+    return {CAPACITY: on_node, OUTLET: on_node, ADD_EDGE: ~on_node & ~joined, REMOVE_EDGE: joined}
+
+
+def places(table: Table, network: Network) -> tuple[Integers, Integers]:
     """Each row's two nodes, or its one node twice."""
     node, start, end = (_positions(table, column, network) for column in _place_columns(table))
     on_node, on_edge = (node >= 0) & (start < 0) & (end < 0), (node < 0) & (start >= 0) & (end >= 0)
@@ -125,7 +134,7 @@ def _positions(table: Table, column: str | None, network: Network) -> Integers:
     return positions
 
 
-def _stated_actions(table: Table, fits: dict[int, Flags]) -> Integers:
+def stated_actions(table: Table, fits: dict[int, Flags]) -> Integers:
     if (column := _column(table, "action")) is None:
         return np.full(len(table), ANY_ACTION)
     meanings = {name.replace("-", gap): ACTIONS.index(name) for name in ACTIONS for gap in "-_ "}
@@ -140,7 +149,7 @@ def _stated_actions(table: Table, fits: dict[int, Flags]) -> Integers:
     return stated
 
 
-def _costs(table: Table, network: Network) -> Floats:
+def costs(table: Table, network: Network) -> Floats:
     if (column := _column(table, "cost")) is None:
         return np.full(len(table), np.nan)
     cost = table.numbers(column, signed=False)
@@ -149,7 +158,7 @@ def _costs(table: Table, network: Network) -> Floats:
     return cost
 
 
-def _new_edges(
+def new_edges(
     table: Table, network: Network, first: Integers, second: Integers, rows: Integers
 ) -> dict[str, Any]:
     length = straight_length(network, first, second)

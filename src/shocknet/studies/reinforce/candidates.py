@@ -58,27 +58,8 @@ def possible(
     rows: pd.DataFrame, network: Network, mesh: Mesh, *, from_user: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """The rows that can be carried out, and a note on each kind that the user would miss."""
-    action, first, second = (rows[name].to_numpy() for name in ("action", "first", "second"))
-    no_potential = np.zeros(network.node_count, dtype=bool)
-    if "potential" in network.nodes:
-        no_potential = network.nodes["potential"].isna().to_numpy()
-    two_way_addition = (action == ADD_EDGE) & ~rows["one_way"].to_numpy()
-    starts = np.append(network.source, network.target[~network.one_way])
-    ways_out = np.bincount(starts, minlength=network.node_count)
-    obstacles = {
-        "a node has no edge": ~(mesh.connected[first] & mesh.connected[second]),
-        "the node has an outlet already": (action == OUTLET) & mesh.outlet[first],
-        "the capacity is 0 or infinite, which no factor changes": (action == CAPACITY)
-        & np.isin(mesh.capacity[first], (0, np.inf)),
-        "an end has no potential": two_way_addition & (no_potential[first] | no_potential[second]),
-        "the network would be split": _removes_bridge(rows, network),
-        "the edge is its node's only way out": (action == REMOVE_EDGE)
-        & rows["one_way"].to_numpy()
-        & (ways_out[first] == 1),
-        "a node's cost is blank": rows["cost"].isna().to_numpy(),
-    }
     kept, notes = np.ones(len(rows), dtype=bool), []
-    for reason, blocked in obstacles.items():
+    for reason, blocked in obstacles(rows, network, mesh).items():
         if (lost := kept & blocked).any() and (from_user or "cost" in reason):
             example = describe(named(rows[lost].head(1), network).iloc[0])
             notes.append(
@@ -87,6 +68,32 @@ def possible(
             )
         kept &= ~blocked
     return rows[kept].reset_index(drop=True), notes
+
+
+def obstacles(
+    rows: pd.DataFrame, network: Network, mesh: Mesh, *, may_split: bool = False
+) -> dict[str, Flags]:
+    """Each reason why a row cannot be carried out, with the rows that it concerns."""
+    action, first, second = (rows[name].to_numpy() for name in ("action", "first", "second"))
+    no_potential = np.zeros(network.node_count, dtype=bool)
+    if "potential" in network.nodes:
+        no_potential = network.nodes["potential"].isna().to_numpy()
+    two_way_addition = (action == ADD_EDGE) & ~rows["one_way"].to_numpy()
+    starts = np.append(network.source, network.target[~network.one_way])
+    ways_out = np.bincount(starts, minlength=network.node_count)
+    removes = (action == REMOVE_EDGE) & (not may_split)
+    return {
+        "a node has no edge": ~(mesh.connected[first] & mesh.connected[second]),
+        "the node has an outlet already": (action == OUTLET) & mesh.outlet[first],
+        "the capacity is 0 or infinite, which no factor changes": (action == CAPACITY)
+        & np.isin(mesh.capacity[first], (0, np.inf)),
+        "an end has no potential": two_way_addition & (no_potential[first] | no_potential[second]),
+        "the network would be split": removes & _removes_bridge(rows, network),
+        "the edge is its node's only way out": removes
+        & rows["one_way"].to_numpy()
+        & (ways_out[first] == 1),
+        "a node's cost is blank": rows["cost"].isna().to_numpy(),
+    }
 
 
 def named(rows: pd.DataFrame, network: Network) -> pd.DataFrame:

@@ -31,6 +31,8 @@ class Proposal(NamedTuple):
     shares: Floats
     """Of the budget, by action. The baselines spend it in the same way."""
     baselines: dict[str, Plan]
+    given: bool = False
+    """The user gave the plan, so it stays in the result even if it gains nothing."""
 
 
 class Verified(NamedTuple):
@@ -45,17 +47,20 @@ class Verified(NamedTuple):
     tally: Tally
 
 
-def propose(network: Network, problem: Problem, aim: Aim, execution: Execution) -> Proposal:
-    """The best plan by the flow estimate, and the best form of each baseline."""
+def propose(
+    network: Network, problem: Problem, aim: Aim, execution: Execution, given: Plan = ()
+) -> Proposal:
+    """The `given` plan or else the best by the flow estimate, and each baseline's best form."""
     search = Search(problem, aim, execution)
-    path = search.best_path()
+    path = search.path_of(given, "given plan") if given else search.best_path()
     shares = baselines.shares_of(problem, path[-1].plan)
     forms = baselines.ranked_plans(network, problem, shares, execution)
     rivals = {name: search.best_of(plans, name) for name, plans in forms.items()}
-    path = search.or_better(path, list(rivals.values()))
+    if not given:
+        path = search.or_better(path, list(rivals.values()))
     harm = np.array([trial.harm.mean() for trial in path])
     ranked = {name: trial.plan for name, trial in rivals.items()}
-    return Proposal(path[-1].plan, harm[0] - harm[1:], shares, ranked)
+    return Proposal(path[-1].plan, harm[0] - harm[1:], shares, ranked, bool(given))
 
 
 def verify(
@@ -72,7 +77,7 @@ def verify(
     tally = execution.run(job, realizations, "verify")
     as_proposed = tables.comparison_table(job, tally).loc["plan"]
     verdict = judge(as_proposed)
-    if verdict == "none":
+    if verdict == "none" and not proposal.given:
         plan, gains, tally = (), gains[:0], tables.without_plan(tally)
     return Verified(verdict, plan, gains, as_proposed, job, tally)
 

@@ -28,6 +28,7 @@ def reinforce_page(
     nodes: pd.DataFrame,
     run: ReinforcementRun,
     command: str | None,
+    check_command: str | None,
 ) -> str:
     overloads = run["aim"] == "overloads"
     gain = "fewer expected overloads" if overloads else "fall in the highest loads"
@@ -36,6 +37,7 @@ def reinforce_page(
         __package__,
         run=run,
         command=command,
+        check_command=check_command,
         data=data,
         map_note=data["note"],
         scripts=["reinforce.js"],

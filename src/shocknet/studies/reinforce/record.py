@@ -1,5 +1,7 @@
 """What `reinforce` adds to run.json."""
 
+from typing import NotRequired
+
 from shocknet.results.provenance import RunRecord
 from shocknet.solvers.burgers.parameters import Precision
 
@@ -11,6 +13,7 @@ class ReinforcementRun(RunRecord):
     seed: int
     action: list[str]
     candidates: str | None
+    plan: str | None
     realizations: int
     precision: Precision
 
@@ -19,5 +22,6 @@ class ReinforcementRun(RunRecord):
     summary: str
     candidate_count: int
     candidates_in_python: bool
+    plan_given: NotRequired[bool]
     step_realizations: int
     search_seconds: float

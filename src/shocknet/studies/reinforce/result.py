@@ -1,7 +1,9 @@
 """The result of `reinforce`."""
 
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
+from types import MappingProxyType
 
 import pandas as pd
 
@@ -18,7 +20,7 @@ class Reinforcement(BurgersResult, Exports):
 
     run: ReinforcementRun
     plan: pd.DataFrame
-    """By step, with the gain of all the steps so far. Empty if nothing helps."""
+    """By step, with the gain of all the steps so far. Empty if the search finds nothing."""
     comparison: pd.DataFrame
     """The plan and the four baselines, as simulated."""
     nodes: pd.DataFrame
@@ -30,6 +32,7 @@ class Reinforcement(BurgersResult, Exports):
 
     csv_tables = ("plan", "comparison", "nodes")
     other_files = ("report.html", "network/edges.csv", "network/nodes.csv")
+    old_values = MappingProxyType({"plan": None})
 
     @property
     def recommended(self) -> bool:
@@ -40,11 +43,20 @@ class Reinforcement(BurgersResult, Exports):
         from shocknet.studies.reinforce.page import reinforce_page
 
         write_network(self.changed, folder / "network")
-        command = None if self.run["candidates_in_python"] else self._command()
+        run = self.run
+        in_python = run["candidates_in_python"] or (run.get("plan_given") and not run["plan"])
+        commands = None if in_python else self._command(), self._check_command(Path())
         page = reinforce_page(
-            self.network, self.changed, self.plan, self.comparison, self.nodes, self.run, command
+            self.network, self.changed, self.plan, self.comparison, self.nodes, run, *commands
         )
         (folder / "report.html").write_text(page, encoding="utf-8")
+
+    def _check_command(self, folder: Path) -> str | None:
+        """The command that verifies the plan saved in `folder` on other realizations."""
+        command = self._command(plan=folder / "plan.csv", seed=self.run["seed"] + 1)
+        if command is None or self.plan.empty:
+            return None
+        return shlex.join([*shlex.split(command)[:-1], str(folder / "check")])
 
     def __repr__(self) -> str:
         return f"<Reinforcement of {self.network.name!r}: {self.run['summary']}>"

@@ -87,7 +87,7 @@ class Search:
         if not gain.any():
             return path
         plan = rivals[int(gain.argmax())].plan
-        other = _without_idle_end(self._path_of(plan, "search: best baseline"))
+        other = _without_idle_end(self.path_of(plan, "search: best baseline"))
         return other if other[-1].harm.mean() < path[-1].harm.mean() else path
 
     def _exchange(self, path: Path, price: Floats) -> Path:
@@ -99,9 +99,9 @@ class Search:
             other = self._climb(rest, price, name)[-1]
             if _sure_gain(best, [other], 1).any():
                 best = other
-        return path if best is path[-1] else self._path_of(best.plan, "exchange: steps")
+        return path if best is path[-1] else self.path_of(best.plan, "exchange: steps")
 
-    def _path_of(self, plan: Plan, stage: str) -> Path:
+    def path_of(self, plan: Plan, stage: str) -> Path:
         return self._try([plan[:count] for count in range(len(plan) + 1)], stage)
 
     def _climb(self, start: Trial, price: Floats, name: str) -> list[Trial]:
