@@ -33,6 +33,8 @@ NETWORKS = {
     "watts-strogatz": "watts-strogatz",
 }
 SIMULATED, ESTIMATED, PAIRED = 5000, 20_000, 100
+CLOSED = sn.Model(outlets="closed")
+"""The paper's outlets, also where streets have dead ends."""
 MODELS = [
     {},
     *({"dissipation": value} for value in (0.0003, 0.002, 0.004, 0.01, 0.03, 0.1)),
@@ -65,8 +67,8 @@ def networks(folder):
     print("| network | predictor | Spearman | Pearson | top 5% found | mean, over simulated |")
     for name, source in NETWORKS.items():
         network = sn.read(source)
-        truth = simulated(folder, name, network, None, SIMULATED)
-        result = sn.assess(network, None, ESTIMATED, seed=2, method="estimate")
+        truth = simulated(folder, name, network, CLOSED, SIMULATED)
+        result = sn.assess(network, CLOSED, ESTIMATED, seed=2, method="estimate")
         found = result.nodes.loc[truth.index]
         for column in ["vulnerability", "mean_load"][: 2 if name == "watts-strogatz" else 1]:
             for predictor in (column, "basin_size"):
@@ -91,8 +93,9 @@ def range_cases():
     }
     for name, values in columns.items():
         yield name, grid.with_nodes(**values), None
-    for name in ("rivers/new_hope.gpkg", "rivers/south_sudan_rivers.geojson", "gmns/cambridge"):
+    for name in ("rivers/new_hope.gpkg", "rivers/south_sudan_rivers.geojson"):
         yield name, sn.read(SHARED / name), None
+    yield "gmns/cambridge", sn.read(SHARED / "gmns/cambridge"), CLOSED
     for name in ("water/ky4.inp", "matpower/case533mt_hi.m", "psse/RTS-GMLC.RAW"):
         yield name, sn.read(SHARED / name), None
     for name in ("tntp/SiouxFalls_net.tntp", "pypsa/ac-dc-meshed", "water/Example1.inp"):

@@ -24,12 +24,16 @@ from shocknet.report.wording import two_places
 from shocknet.solvers.roads.solver import RoadSolver
 from shocknet.studies.flood.sewer import prepare_sewer
 
+LARGE, LARGE_REALIZATIONS = 1000, 200
+"""A network with fewer nodes gets the default of `assess`, 1000 realizations."""
 FEW_REALIZATIONS = 20
 """Enough where every realization has the same directions."""
 
 
-def ranking(network, realizations, model=None):
+def ranking(network, realizations=None, model=None):
     """The order that `assess` gives its user, as a score by node."""
+    if realizations is None and network.node_count >= LARGE:
+        realizations = LARGE_REALIZATIONS
     result = sn.assess(network, model, realizations)
     return -result.nodes.loc[network.ids, "rank"].to_numpy(dtype=float)
 
@@ -84,7 +88,7 @@ def roads(options):
     cases = {amount: {} for amount in traffic.COUNT}
     for name in traffic.SMALL:
         network = sn.read(options.networks / "tntp" / f"{name}_net.tntp")
-        assessed = ranking(network, options.realizations)
+        assessed = ranking(network)
         for amount, count in traffic.COUNT.items():
             case = traffic.scaled(options.networks, name, amount)
             model, surges = case.roads, case.surges(count)
@@ -116,8 +120,8 @@ def grids(options):
         network = sn.read(f"pandapower:{name}")
         effects, angle, seconds = grid_effects(name, network.ids, options.seed)
         predictors = {
-            "`assess`": ranking(network, options.realizations),
-            "with open outlets": ranking(network, options.realizations, sn.Model(outlets="open")),
+            "`assess`": ranking(network),
+            "with open outlets": ranking(network, model=sn.Model(outlets="open")),
             "oriented by voltage angle": ranking(
                 network.with_nodes(potential=angle), FEW_REALIZATIONS
             ),
@@ -159,7 +163,6 @@ def main():
     parser.add_argument("networks", type=Path)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--cache", type=Path, help="a folder of your own for SWMM's answers")
-    parser.add_argument("--realizations", type=int, default=200, help="of assess")
     parser.add_argument("--storms", type=int, default=40)
     parser.add_argument("--large-storms", type=int, default=16, help=f"from {flood.LARGE} nodes")
     parser.add_argument("--seed", type=int, default=2)

@@ -74,7 +74,7 @@ def test_the_page_opens_with_the_answer_and_plays_the_events(result, open_page, 
     size, top = result.run["summary"]["mean_size"]["value"], result.nodes["name"].iloc[1]
     expect(page.locator(".lead")).to_contain_text(f"the failure of node {MARKUP} 0 ")
     expect(page.locator("#answer")).to_contain_text(f"{size:.3g} of 80 nodes fail")
-    expect(page.locator(".lead strong")).to_have_text(top)
+    expect(page.locator(".lead")).to_contain_text("No node stands out")
     expect(page.locator("#events tbody tr")).to_have_count(len(result.events))
     assert page.locator("#sizes canvas").count()
     assert page.locator("#timeline canvas").count()

@@ -51,9 +51,9 @@ def test_the_gain_is_that_of_two_assessments_with_fixed_capacities(tmp_path):
     assert result.comparison.loc["plan", "gain"] == pytest.approx(before - after)
 
 
-def test_a_plan_that_harms_is_kept_and_not_recommended(tmp_path):
+def test_a_plan_that_gains_nothing_is_kept_and_not_recommended(tmp_path):
     network = LADDER.with_nodes(capacity={"g": 2.0, **dict.fromkeys("abcdef", 1e6)})
-    result = verify("source,target\na,g\nb,g\n", tmp_path, network, realizations=40)
+    result = verify("node\na\nb\n", tmp_path, network, action="capacity")
     assert (result.run["verdict"], len(result.plan)) == ("none", 2)
     assert "the plan given" in result.run["summary"]
     result.save(tmp_path / "out")

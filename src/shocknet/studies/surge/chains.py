@@ -54,7 +54,7 @@ def find_chains(
     return Chains(
         start=head[np.maximum(forwards, backwards)[example]],
         end=head[closing],
-        length=np.bincount(of_edge, length),
+        length=np.bincount(of_edge, length).astype(float),
         two_way=two_way[example],
         of_edge=of_edge,
         along=along,

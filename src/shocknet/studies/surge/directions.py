@@ -73,7 +73,7 @@ def _heights(chains: Chains, lowest_first: Integers, drains: Flags, count: int) 
         if tail in place and head in place:
             feeders[place[head]].append(place[tail])
 
-    seen, flooded = drains[lowest_first].tolist(), []
+    seen, flooded = drains[lowest_first].tolist(), list[int]()
     shore = np.flatnonzero(seen).tolist()
     # Where no drain can be reached, the water starts again from the lowest junction.
     dry = (spot for spot in range(len(place)) if not seen[spot])

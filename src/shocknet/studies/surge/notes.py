@@ -89,8 +89,8 @@ def surge_notes(
         )
     if spread.passed_by:
         notes.append(
-            f"The surge passes by {counted(spread.passed_by, 'node')} from which it could only "
-            "go back the way it came."
+            f"The surge passes by {counted(spread.passed_by, 'node')}: one-way edges leave it "
+            "no way on through them. With --directions distance it would enter, and end there."
         )
     if np.isnan(setup.capacity).all():
         notes.append(
