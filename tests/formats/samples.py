@@ -67,23 +67,30 @@ mpc.branch(:, [BR_R BR_X]) = mpc.branch(:, [BR_R BR_X]) / 2;
 def psse(version, winding_status=1):
     new = version >= 34
     rates = "'a, b/c'," + "0," * 12 if new else "0," * 3
+    old = version < 31
+    bus_rest = "0.0,0.0,1,1,1.0,-{}.5,1" if old else "1,1,1,1.0,-{}.5"
+    metered = "" if old else "1,"
     buses = "".join(
-        f"{bus},'B/{bus}, x', 230.0,{4 if bus == 9 else 1},1,1,1,1.0,-{bus}.5\n"
+        f"{bus},'B/{bus}, x', 230.0,{4 if bus == 9 else 1},{bus_rest.format(bus)}\n"
         for bus in range(1, 12)
     )
     return (
         "@!IC,SBASE,REV\n" * new
         + f"0, 100.00, {version}, 0, 1, 60.00 / PSS(R)E\n0 title\n\n"
         + 'GENERAL, THRSHZ=0.0001\nRATING, 1, "RATE1 "\n0 / END OF SYSTEM-WIDE DATA\n' * new
-        + f"{buses}0\n2,'1',1\n0\n0\n1,'1',40\n0\n"
-        + f"1,-2,'1 ',0,0.1,0,{rates}0,0,0,0,1,1,12.5\n"
-        + f"1,3,'1 ',0,0.1,0,{rates}0,0,0,0,0,1,7\n"
+        + f"{buses}0\n2,'1',1\n0\n"
+        + "0\n" * (not old)
+        + "1,'1',40\n0\n"
+        + f"1,-2,'1 ',0,0.1,0,{rates}0,0,0,0,1,{metered}12.5\n"
+        + f"1,3,'1 ',0,0.1,0,{rates}0,0,0,0,0,{metered}7\n"
         + "2 3 '1' 0 0.1\n3,9,,0,0.1\n0\n"
         + f"1,11,'1',0.0001,{'0,' * 12}0\n2,11,'1',0.0001,{'0,' * 12}1\n0\n" * new
         + "3,4,0,'1 ',1,1,1,0,0,2,'T',1\n0,0.1,100\n1.0\n1.0\n"
         + f"4,5,6,'1 ',1,1,1,0,0,2,'T3',{winding_status}\n0\n1\n1\n1\n0\n0\n"
         + "'DC 1',1,5\n6,2\n7,2\n'DC 2',0,5\n1,2\n7,2\n0\n"
-        + "'VSC',1,0.7\n7,1,1\n8,2,1\n0\n0\n"
+        + "'VSC',1,0.7\n7,1,1\n8,2,1\n0\n"
+        + "2,1,1.05,0.95\n0\n" * old
+        + "0\n"
         + "'MT',2,3,2,1\n8,2\n10,2\n1,8\n2,10\n3,0\n1,3,'1'\n3,-2,'1'\n0\n0\n0\n0\n0\n"
         + "'SVC',2,0,1\n'UPFC',10,11,1\n0\nQ\n"
     )
@@ -247,7 +254,36 @@ PANDAPOWER = json.dumps(
     }
 )
 
+SUMO = """<?xml version="1.0" encoding="UTF-8"?>
+<!-- <configuration><input/></configuration> -->
+<net version="1.16">
+<location netOffset="-400000,-5000000" convBoundary="0,0,900,400" origBoundary="0,0,1,1"
+ projParameter="+proj=utm +zone=32 +ellps=WGS84 +datum=WGS84 +units=m +no_defs"/>
+<edge id=":q_0" function="internal"><lane id=":q_0_0" index="0" speed="9" length="5"/></edge>
+<edge id="high" from="p" to="q" name="High St" priority="1" type="highway.primary"
+ shape="0,0 250,60 500,0">
+<lane id="high_0" index="0" allow="pedestrian" speed="2.78" length="510"/>
+<lane id="high_1" index="1" disallow="pedestrian tram" speed="13.89" length="510"/>
+<lane id="high_2" index="2" speed="13.89" length="510"/></edge>
+<edge id="-high" from="q" to="p" priority="1" type="highway.primary">
+<lane id="-high_0" index="0" allow="bicycle" speed="5" length="510"/></edge>
+<edge id="low" from="q" to="r" priority="1"><lane id="low_0" index="0" speed="8" length="400"/>
+</edge>
+<edge id="back" from="r" to="p" priority="1"><lane id="back_0" index="0" speed="8" length="640"/>
+</edge>
+<junction id="p" type="priority" x="0" y="0" incLanes="" intLanes=""/>
+<junction id="q" type="priority" x="500" y="0" incLanes="" intLanes=""/>
+<junction id="r" type="priority" x="500" y="400" incLanes="" intLanes=""/>
+<junction id=":q_0_0" type="internal" x="500" y="1" incLanes="" intLanes=""/>
+</net>
+"""
+
 EVERY_FORMAT = {
+    "a.net.xml": SUMO,
+    "matrix.csv": ",a,b,c\na,0,1.5,0\nb,1.5,0,2\nc,0,0,0\n",
+    "a.adjlist": "a b c d\nb c\nc\nd\n",
+    "b.json": '{"nodes": [{"id": "a"}, {"id": 2}], "links": [{"source": "a", "target": 2}]}',
+    "c.raw": psse(30),
     "a.csv": 'from,to,length,oneway\n"a, b",2,1.5,yes\n2,3,20,no\n3,4,,-1\n',
     "b.csv": "a;b;1,5\nb;c;2\nc;d;3\n",
     "reaches.csv": "HYRIV_ID,NEXT_DOWN\n1,3\n2,3\n3,0\n",

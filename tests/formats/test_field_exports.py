@@ -96,19 +96,6 @@ def test_only_what_drains_is_one_way(read, header, edge):
     assert set(edges(read(f"{header}\na,b,1\n"))) == {edge}
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "0,1,0\n1,0,1\n0,1,0\n",
-        "0.0 2.5 0 1\n2.5 0.0 1 0\n0 1 0.0 1\n1 0 1 0.0\n",
-        ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
-    ],
-)
-def test_an_adjacency_matrix_is_no_edge_list(read, content):
-    with pytest.raises(sn.InputError, match="adjacency matrix"):
-        read(content)
-
-
 def test_edge_numbers_in_front_are_no_ends(read):
     content = "0 0 1 0.2\n1 0 6 0.5\n2 1 2 0.1\n3 2 3 0.1\n4 3 4 0.1\n5 5 6 0.6\n6 5 7 0.1\n"
     with pytest.raises(sn.InputError, match="--source-column"):

@@ -132,6 +132,22 @@ def test_gmns_directions_and_coordinate_system(write, tmp_path):
         assert (network.origin.format, network.crs) == ("gmns", "EPSG:32619")
 
 
+def test_a_pajek_link_without_a_value_has_the_value_1(read):
+    text = '*Vertices 4\n*Edges\n1 2 1\n2 3 c Blue\n3 4 20 l "Long Lane"\n*Edgeslist\n1 4\n'
+    network = read(text, "a.net", length_column="weight")
+    assert edges(network) == {"1-2": 1, "2-3": 1, "3-4": 20, "1-4": 1}
+    assert network.links["name"][2] == "Long Lane"
+
+
+def test_matrix_market_without_its_size_line(read):
+    banner = "%%MatrixMarket matrix coordinate {} symmetric\n"
+    with pytest.warns(sn.ShocknetWarning, match="size line"):
+        assert set(edges(read(banner.format("pattern") + "2 1\n3 2\n", "a.mtx"))) == {"1-2", "2-3"}
+    for rows in ("2 1 1\n3 2 1\n", "1 1 4.5\n2 1 1\n", "1 1 4\n2 1 1\n"):
+        with pytest.raises(sn.InputError, match="size line"):
+            read(banner.format("real") + rows, "a.mtx")
+
+
 def test_pajek_projects_and_two_modes(read):
     project = "*Partition p\n*Vertices 2\n1\n2\n*Network n\n*Vertices 4 2\n*Matrix\n1 0\n1 1\n"
     assert set(edges(read(project, "a.paj"))) == {"1>3", "2>3", "2>4"}

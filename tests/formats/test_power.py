@@ -4,7 +4,9 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.io
 from formats import samples
 from formats.samples import edges, pairs, pairs_of
 
@@ -33,7 +35,7 @@ def test_matpower_equals_the_fields_reader(networks):
     assert network.nodes["potential"].tolist() == case.bus["VA"].tolist()
 
 
-@pytest.mark.parametrize("version", [32, 33, 34, 35])
+@pytest.mark.parametrize("version", range(29, 36))
 def test_every_kind_of_psse_branch(read, version):
     network = read(samples.psse(version), "case.raw", potential_column="VA")
     others = ["2-3", "3-4", "4-5", "4-6", "5-6", "6-7", "7-8", "8-MT dc 3", "10-MT dc 3", "10-11"]
@@ -49,8 +51,8 @@ def test_a_psse_winding_out_of_service(read, status, left):
 
 
 def test_psse_versions_and_cut_files_are_refused(read):
-    with pytest.raises(sn.InputError, match="version 30"):
-        read(samples.psse(30), "case.raw")
+    with pytest.raises(sn.InputError, match=r"version 26.*psse2mpc"):
+        read(samples.psse(26), "case.raw")
     with pytest.raises(sn.InputError, match="ends in its branch data"):
         read(samples.psse(33).partition("3,9")[0], "case.raw")
 
@@ -136,7 +138,14 @@ def test_pypsa_live_and_exported(tmp_path):
     grid.add("Transformer", "t", bus0="7", bus1="NA")
     grid.add("Link", "k", bus0="NA", bus1="d", bus2="e")
     grid.export_to_csv_folder(tmp_path)
-    for network in (sn.read(grid), sn.read(tmp_path)):
+    grid.export_to_netcdf(tmp_path / "grid.nc")
+    found = [sn.read(grid), sn.read(tmp_path), sn.read(tmp_path / "grid.nc")]
+    grid.set_scenarios({"wet": 0.5, "dry": 0.5})
+    grid.export_to_netcdf(tmp_path / "stochastic.nc")
+    found += [sn.read(grid), sn.read(tmp_path / "stochastic.nc")]
+    assert all("2 scenarios" in samples.notes(network) for network in found[3:])
+    for network in found:
+        assert set(network.links["id"]) == {"l", "off", "t", "k"}
         assert edges(network) == {"007-7": 12.5, "7-NA": None, "NA-d": None, "NA-e": None}
         assert (network.node_count, network.crs) == (6, "EPSG:4326")
         assert network.nodes.loc["7"].tolist() == [2, 50]
@@ -150,9 +159,80 @@ def test_psse_substations_place_their_buses(read):
     assert (network.crs, edges(network)["1-2"]) == ("EPSG:4326", 12.5)
 
 
-def test_an_old_psse_file_that_states_no_version(read):
-    with pytest.raises(sn.InputError, match=r"line 4.*Save it as 32 to 35"):
-        read("0, 100.0\n\n\n1,'A',138.0,3,0.000,0.000,1,1,1.04,0.0,1\n0\n", "case.raw")
+@pytest.mark.parametrize("head", ["0, 100.0", "0 100.0 / PSS/E-29.0 THU", "0, 100.0 / PSS(tm)E-30"])
+def test_an_old_psse_file_that_states_no_version(read, head):
+    text = head + "\n" + samples.psse(30).partition("\n")[2]
+    assert read(text, "case.raw").fingerprint == read(samples.psse(33), "case.raw").fingerprint
+    with pytest.raises(sn.InputError, match=r"line 4.*psse2mpc"):
+        read("0, 100.0\n\n\n1,3,0.0,0.0,0.0,0.0,1,1.04,0.0,'A',138.0,1\n0\n", "case.raw")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "mpc.branch = mpc.branch(1:3, :);",
+        "mpc.branch = [mpc.branch; 1 7 0 0.1 0 0 0 0 0 0 1 -360 360];",
+        "mpc.branch(end + 1, 3) = 1;",
+        "mpc.branch(2, :) = [];",
+        "mpc.branch(2, 9:12) = 0;",
+        "mpc.branch(2, [3 11]) = 0;",
+        "mpc.branch(41) = 0;",
+        "if big, mpc.bus = other.bus; end",
+        "mpc.dcline(1, 3) = 0;",
+    ],
+)
+def test_matpower_code_of_every_kind_that_changes_the_grid(read, code):
+    with pytest.raises(sn.InputError, match=r"line 23.*savecase"):
+        read(samples.MATPOWER + code, "case.m")
+
+
+def test_matpower_code_that_leaves_the_grid(read):
+    code = "mpc.bus(:, 3:4) = 0;\nmpc.branch(mpc.branch(:, F_BUS) == 1, RATE_A) = 9;\n"
+    code += "mpc.bus = sortrows(mpc.bus);\nmpc.branch = mpc.branch(:, 1:13);\n"
+    assert set(edges(read(samples.MATPOWER + code, "case.m"))) == {"1-2", "2-3", "3-7"}
+
+
+def test_matpower_switches_and_what_is_not_read(read):
+    switches = "mpc.switch = [1 7 0 0 1 9 1; 2 7 0 0 0 9 1; 1 3 0 0 1 9 0];"
+    assert set(edges(read(samples.MATPOWER + switches, "a.m"))) == {"1-2", "2-3", "3-7", "1-7"}
+    for code, word in (("mpc.branchdc = [1 2 0.1];", "branchdc"), ("mpc = cut(mpc);", "cut")):
+        with pytest.warns(sn.ShocknetWarning, match=word):
+            read(samples.MATPOWER + code, "a.m")
+
+
+@pytest.mark.parametrize("wrapped", [True, False])
+def test_a_mat_file_equals_its_m_file(networks, tmp_path, wrapped):
+    path = networks / "matpower/case1354pegase.m"
+    frames = pytest.importorskip("matpowercaseframes").CaseFrames(str(path))
+    case = {"bus": frames.bus.to_numpy(float), "branch": frames.branch.to_numpy(float)}
+    scipy.io.savemat(tmp_path / "a.mat", {"any": case} if wrapped else case, do_compression=wrapped)
+    assert sn.read(tmp_path / "a.mat").fingerprint == sn.read(path).fingerprint
+
+
+def test_small_cut_and_foreign_mat_files(read, tmp_path):
+    path, names = tmp_path / "a.mat", np.array(["ash", "birch"], dtype=object)
+    bus, branch = np.ones((2, 13)), np.ones((1, 13))
+    bus[1, 0] = branch[0, 1] = 2
+    scipy.io.savemat(path, {"mpc": {"bus": bus, "branch": branch, "bus_name": names}})
+    assert sn.read(path).nodes["name"].to_dict() == {"1": "ash", "2": "birch"}
+    with pytest.raises(sn.InputError, match="damaged"):
+        read(path.read_bytes()[:300], "cut.mat")
+    scipy.io.savemat(path, {"A": np.eye(3)})
+    with pytest.raises(sn.InputError, match="0 MATPOWER cases"):
+        sn.read(path)
+
+
+def test_pandapower_converters_with_two_poles(pandapower, tmp_path):
+    net = pandapower.create_empty_network()
+    bus = pandapower.create_bus(net, 380)
+    poles = [pandapower.create_bus_dc(net, 320) for _ in range(2)]
+    ports = {"bus": [bus], "bus_dc_plus": poles[:1], "bus_dc_minus": poles[1:]}
+    net["vsc_stacked"] = pd.DataFrame(ports)
+    net["novelty"] = pd.DataFrame({"from_bus": [0], "to_bus": [0]})
+    pandapower.to_json(net, str(tmp_path / "net.json"))
+    for given in (net, tmp_path / "net.json"):
+        with pytest.warns(sn.ShocknetWarning, match="novelty"):
+            assert set(edges(sn.read(given))) == {"0-dc 0", "0-dc 1"}
 
 
 def test_pandapowers_stored_net_with_open_switches(pandapower):

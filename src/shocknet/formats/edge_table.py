@@ -13,6 +13,7 @@ from shocknet.formats.assembly.ends import from_ids
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.gis.features import from_column
 from shocknet.formats.gis.lines import from_features
+from shocknet.formats.graphs import adjacency
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.reading import read_table, table_in
@@ -21,16 +22,45 @@ from shocknet.formats.tables.workbook import node_sheet
 
 _GEPHI_TYPES = {"directed", "undirected"}
 _ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
+# NetworkX's edge lists, whose commas separate no columns: (0, 0) (0, 1) {'a': 1, 'b': 2}
+_TUPLES = re.compile(f"(?:#.*\n|\n)*+(?:[^\\s,;]+ )?{adjacency.TUPLE}(?:[ ,;\t]|$)", re.MULTILINE)
+_DICTIONARIES = re.compile(r"(?:#.*\n|\n)*+[^\s,;]+ [^\s,;]+ \{['}]")
 _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?([-+.\w]+)")
 
 
 def read(file: File, options: ReadOptions) -> Draft:
     if file.path.is_dir():
         return _read_folder(file, options)
+    if not file.data.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf")):
+        if _DICTIONARIES.match(file.text):
+            options = replace(options, separator=options.separator or "space")
+        if _TUPLES.match(file.text):
+            options = _quote_tuples(file, options)
     draft = from_table(table_in(file, options, "edges"), options)
     if options.nodes is None and (sheet := node_sheet(file, options)):
         draft.nodes = sheet
     return draft
+
+
+def _quote_tuples(file: File, options: ReadOptions) -> ReadOptions:
+    """Put quote marks around ids such as (0, 1), as a table would have them."""
+    file.text = re.sub(
+        f'\\{{.*|"[^"\n]*"|({adjacency.TUPLE})',
+        lambda found: f'"{found[1]}"' if found[1] else found[0],
+        file.text,
+    )
+    spaced = re.search(r'^("[^"]*"|\S+) "\(|\)" [^\s,;]', file.text[:10_000], re.MULTILINE)
+    return replace(
+        options,
+        separator=options.separator or ("space" if spaced else None),
+        header=bool(options.header),
+    )
+
+
+def may_guess(options: ReadOptions) -> bool:
+    """Whether the user has left it open that the table is an adjacency matrix or list."""
+    ends = ("source", "target", "reach", "downstream")
+    return options.snap is None and not any(map(options.column, ends))
 
 
 def read_list(file: File, options: ReadOptions) -> Draft:
@@ -48,6 +78,8 @@ def _read_folder(folder: File, options: ReadOptions) -> Draft:
 
 
 def from_table(table: Table, options: ReadOptions) -> Draft:
+    if may_guess(options) and (matrix := adjacency.matrix_in(table, options)):
+        return matrix
     draft = from_ids(table, options) if options.snap is None else None
     shapes = names.candidates(table.columns, "geometry")
     if draft is None and shapes:
@@ -76,12 +108,6 @@ def from_table(table: Table, options: ReadOptions) -> Draft:
 def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
     """The first two columns are the ends, where nothing speaks against that."""
     columns = table.columns
-    if _is_matrix(table):
-        raise InputError(
-            f"{table.label} looks like an adjacency matrix. Give a row for each edge, or save "
-            "the matrix as .mtx. If it has a row for each edge, use --source-column 1 "
-            "--target-column 2."
-        )
     if not table.has_header and len(columns) == 3:
         marks = table.texts(columns[1])
         if set(marks) <= _ARROWS.keys():
@@ -120,18 +146,6 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
     if third:
         _use_third_column(draft, columns[2], options)
     return draft
-
-
-def _is_matrix(table: Table) -> bool:
-    """Square, with zeros on the diagonal; perhaps with the nodes' names along two sides."""
-    size = len(table.columns)
-    if size < 3 or len(table) not in (size, size - 1):
-        return False
-    named = len(table) < size or not entries.is_number(table.texts(table.columns[0])[0])
-    matrix = table.frame.to_numpy()[named - size :, int(named) :]
-    return len(matrix) > 2 and all(
-        entries.plain_word(cell) == "0" for cell in entries.texts(matrix.diagonal())
-    )
 
 
 def _starts_with_counts(table: Table) -> bool:

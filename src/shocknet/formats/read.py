@@ -16,7 +16,7 @@ from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.generated import GENERATORS, generate, is_users_own
 from shocknet.formats.gis import features, layers, lines
-from shocknet.formats.graphs import live
+from shocknet.formats.graphs import adjacency, live
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import pandapower_net, pypsa_network
 from shocknet.formats.recognition import READERS, folder_formats, format_named, recognise
@@ -117,6 +117,8 @@ def _read_file(path: str, options: ReadOptions) -> tuple[Draft, Origin]:
     kind = recognise(file) if options.format is None else format_named(options.format)
     if options.format and options.format.lower().endswith("inp"):
         kind = "swmm" if recognise(file) == "swmm" else kind
+    if kind == "csv" and options.format is None and not file.path.is_dir():
+        kind = (edge_table.may_guess(options) and adjacency.shape_of(file, options)) or kind
     draft = READERS[kind](file, options)
     if kind == "csv" and options.format is None and draft.edges.separator == " ":
         kind = "edgelist"
@@ -131,6 +133,8 @@ def _read_object(given: Any, options: ReadOptions) -> tuple[Draft, str]:
     if _is(given, "geopandas", "GeoDataFrame"):
         return lines.from_features(_features(given, "The lines", options), options), "geodataframe"
     if isinstance(given, pd.DataFrame):
+        if not isinstance(given.columns, pd.RangeIndex) and given.index.equals(given.columns):
+            given = given.rename_axis("")  # the names beside an adjacency matrix
         table = Table.from_frame(given, "The table")
         table.decimal, table.has_header = (
             options.decimal,

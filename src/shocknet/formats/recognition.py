@@ -4,16 +4,17 @@ import re
 from collections.abc import Callable
 
 from shocknet.errors import InputError
-from shocknet.formats import edge_table
+from shocknet.formats import edge_table, unreadable
 from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files import netcdf
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.gis import layers, lines
-from shocknet.formats.graphs import gexf, gml, graphml, matrix_market, pajek
+from shocknet.formats.graphs import adjacency, gexf, gml, graphml, matrix_market, node_link, pajek
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import matpower, pandapower_net, pslf, psse, pypsa_network
-from shocknet.formats.roads import gmns, tntp
+from shocknet.formats.roads import gmns, sumo, tntp
 from shocknet.formats.tables.table import listed
-from shocknet.formats.water import inp
+from shocknet.formats.water import inp, routelink
 
 READERS: dict[str, Callable[[File, ReadOptions], Draft]] = {
     "csv": edge_table.read,
@@ -25,6 +26,9 @@ READERS: dict[str, Callable[[File, ReadOptions], Draft]] = {
     "gexf": gexf.read,
     "pajek": pajek.read,
     "matrix-market": matrix_market.read,
+    "matrix": adjacency.read_matrix,
+    "adjlist": adjacency.read_list,
+    "node-link": node_link.read,
     "matpower": matpower.read,
     "pandapower": pandapower_net.read,
     "pypsa": pypsa_network.read,
@@ -32,6 +36,8 @@ READERS: dict[str, Callable[[File, ReadOptions], Draft]] = {
     "pslf": pslf.read,
     "tntp": tntp.read,
     "gmns": gmns.read,
+    "sumo": sumo.read,
+    "routelink": routelink.read,
     "epanet": inp.read_epanet,
     "swmm": inp.read_swmm,
     "geojson": lines.read_geojson,
@@ -42,30 +48,27 @@ _SUFFIXES = {
     **{name: name for name in READERS},
     **{"tsv": "csv", "net": "pajek", "paj": "pajek", "mtx": "matrix-market", "m": "matpower"},
     **{"raw": "psse", "epc": "pslf", "inp": "epanet", "gpkg": "geopackage", "shp": "shapefile"},
+    **{"mat": "matpower", "cyjs": "node-link"},
 }
 _CONTENT = {
     "graphml": r"\A\s*<(?s:.{0,9999}?)(?<=[<:])graphml\b",
     "gexf": r"\A\s*<(?s:.{0,9999}?)(?<=[<:])gexf\b",
+    "sumo": r"\A\s*<(?s:.*)^\s*<net[\s>]|\A\s*(<\?[^>]*>\s*)?<net[\s>]",
     "matrix-market": r"\A\s*%+ ?MatrixMarket",
     "tntp": r"^<(NUMBER OF (NODES|LINKS)|END OF METADATA)>",
     "pajek": r"^[ \t]*\*vertices[ \t]+\d",
     "matpower": r"^[ \t]*(function\s.{0,99}=|mpc\.(bus|version)[ \t]*=)",
     "epanet": r"^[ \t]*\[(TITLE|JUNCTIONS|PIPES|CONDUITS|OPTIONS)\]",
     "pslf": r"^bus data[ \t]+\[",
-    "psse": r"\A\s*(@!IC|[01][ ,]+[\d.]+[ ,]+[23]\d[ ,]+[-\d.]+[ ,]+[-\d.]+[ ,]+[56]0\.)",
+    "psse": r"\A\s*(@!IC|[01][ ,]+[\d.]+[ ,]+[23]\d[ ,]+[-\d.]+[ ,]+[-\d.]+[ ,]+[56]0\."
+    r"|[01][ ,]+[\d.]+[ ,\d]*/ *PSS)",
     "gml": r"^[ \t]*graph\s*\[",
 }
-_ADVICE = {
-    (".mat",): "Write the case as a .m file with MATPOWER's savecase.",
-    (".nc", ".h5"): "Write the network with PyPSA's export_to_csv_folder, or pass it to sn.read.",
-    (".p", ".pkl", ".pickle", ".gpickle"): "A pickle can run code. Export JSON, GraphML or CSV.",
-    (".osm", ".pbf"): "Make a graph of it with OSMnx, and save that as GraphML.",
-    (".dbf", ".shx", ".prj"): "Give the .shp file beside it.",
-    (".sav", ".rawx"): "Export the case as a .raw or .epc file.",
-    (".dot", ".gv", ".sif", ".adjlist", ".gr"): "Export the graph as GraphML or a table of edges.",
-    (".kml", ".kmz", ".dxf"): "Export the lines from a GIS as GeoPackage or GeoJSON.",
-    (".tar", ".tgz", ".7z"): "Unpack the archive, and give the network's file.",
-}
+# Suffixes that people also give to tables of edges, so that only the content decides.
+_UNSURE = ("edgelist", "matrix", "mat", "sumo", "routelink")
+_GRAPH_IN_JSON = re.compile(
+    r'"(links|edges|adjacency)"\s*:\s*[\[{]|"(source|from)"\s*:|\A\s*\{\s*"[^"]*"\s*:\s*\[\s*["\d\]]'
+)
 
 
 def format_named(name: str) -> str:
@@ -81,9 +84,11 @@ def recognise(file: File) -> str:
     if file.path.is_dir():
         return _folder_format(file)
     data = file.data
-    for suffixes, advice in _ADVICE.items():
-        if file.suffix in suffixes:
-            raise InputError(f"{file.label}: {file.suffix} files cannot be read. {advice}")
+    unreadable.refuse_by_suffix(file)
+    if data.startswith(matpower.BINARY_START):
+        return "matpower"
+    if netcdf.is_netcdf(file):
+        return _netcdf_format(file)
     if data.startswith(layers.GEOPACKAGE_START):
         return "geopackage"
     if data.startswith(layers.SHAPEFILE_START) or any(map(layers.is_shapefile_name, file.members)):
@@ -92,29 +97,45 @@ def recognise(file: File) -> str:
         return "parquet"
     if file.members or data.startswith(b"\xd0\xcf\x11\xe0"):
         return "xlsx"
-    by_suffix = _SUFFIXES.get(file.suffix[1:])
+    unreadable.refuse_by_content(file)
+    by_suffix = None if file.suffix[1:] in _UNSURE else _SUFFIXES.get(file.suffix[1:])
     found = _content_format(file) or by_suffix
     if found == "epanet" and inp.SWMM_SECTIONS.search(file.text):
         return "swmm"
     if file.path.name.lower().startswith("link.csv") and "node.csv" in files_in(file.folder):
         return "gmns"
-    return "csv" if found in (None, "edgelist") else str(found)
+    return found or "csv"
+
+
+def _netcdf_format(file: File) -> str:
+    with netcdf.dataset(file) as opened:
+        variables = list(opened.variables)
+    if "buses_i" in variables:
+        return "pypsa"
+    if routelink.MARKS.issubset(variables):
+        return "routelink"
+    raise InputError(
+        f"{file.label} is NetCDF or HDF5, but neither PyPSA's .nc nor a RouteLink file. "
+        "Convert PyPSA's .h5 with pypsa.Network(FILE).export_to_netcdf('grid.nc'), "
+        "and save anything else as a table of edges."
+    )
 
 
 def _content_format(file: File) -> str | None:
     start = file.text[:100_000]
     if file.suffix == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[{\[\]])', start):
-        return "pandapower" if "pandapowerNet" in file.text else "geojson"
+        if "pandapowerNet" in file.text:
+            return "pandapower"
+        is_map = file.suffix == ".geojson" or re.search(r'"type"\s*:\s*"Feature', file.text)
+        return "node-link" if not is_map and _GRAPH_IN_JSON.search(file.text) else "geojson"
     for name, pattern in _CONTENT.items():
         if re.search(pattern, start, re.IGNORECASE | re.MULTILINE):
             return name
     if re.match(r"\s*<(\?xml|!doctype|html)", start, re.IGNORECASE):
         raise InputError(
-            f"{file.label} is XML or a web page, but neither GraphML nor GEXF. "
+            f"{file.label} is XML or a web page, but not GraphML, GEXF or a SUMO network. "
             "If it was downloaded, check that the link led to the file itself."
         )
-    if start.startswith("version https://git-lfs"):
-        raise InputError(f"{file.label} is only a Git LFS pointer. Fetch it with git lfs pull.")
     return None
 
 
@@ -128,6 +149,7 @@ def _folder_format(folder: File) -> str:
     if len(found) > 1:
         raise InputError(f"{folder.label} could be {' or '.join(found)}. Choose with --format.")
     if not found:
+        unreadable.refuse_by_suffix(folder)
         raise InputError(
             f"{folder.label} is a folder with no buses.csv (PyPSA), link.csv (GMNS) or edges.csv. "
             f"Give one of its files: {listed(sorted(path.name for path in paths.values()), 12)}."

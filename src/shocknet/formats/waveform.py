@@ -12,12 +12,16 @@ from shocknet._arrays import Floats
 from shocknet.errors import InputError
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
-from shocknet.formats.tables.dates import is_date, read_dates
+from shocknet.formats.tables.dates import clock_seconds, is_date, read_dates
 from shocknet.formats.tables.reading import read_table
 from shocknet.formats.tables.table import Table, listed
 from shocknet.network.network import Network
 
 _TIME = re.compile(r"t|(date)?time(stamp|s|sec|min|h|hrs?|d)?|date|(second|minute|hour|day)s?")
+_DAY = 86_400
+# Hours from UTC, by the codes of the US Geological Survey. A download changes its zone in spring.
+_ZONES = {"UTC": 0, "GMT": 0, "AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9}
+_ZONES |= {"HST": -10} | {zone[:-2] + "DT": hours + 1 for zone, hours in _ZONES.items() if hours}
 
 
 class Waveforms(NamedTuple):
@@ -41,6 +45,9 @@ def read_waveforms(
     one column of heights for all the nodes `at`.
     """
     table = _open(given, options or ReadOptions())
+    if table.spelled("agency_cd") and table.spelled("datetime"):
+        table = _from_gauge(table)
+    _join_date_and_clock(table)
     if len(table.columns) < 2 or len(table) < 2:
         raise InputError(
             f"{table.label} is not a waveform. It needs a column of times, one of heights, "
@@ -59,14 +66,44 @@ def _open(given: Any, options: ReadOptions) -> Table:
     if isinstance(given, pd.Series):
         given = given.rename_axis("time").to_frame("height")
     if isinstance(given, pd.DataFrame):
-        dated = isinstance(given.index, pd.DatetimeIndex)
+        dated = isinstance(given.index, pd.DatetimeIndex | pd.TimedeltaIndex)
         return read_table(given.rename_axis("time") if dated else given)
     # A header may hold numbers, as ids, so the table reader could not tell that it is one.
     plain = read_table(given, replace(options, header=False))
     first = "".join(plain.texts("1")[:1]) if plain.columns else ""
-    if entries.is_number(first) or is_date(first):
+    if entries.is_number(first) or is_date(first) or clock_seconds(first) is not None:
         return plain
     return read_table(given, replace(options, header=True))
+
+
+def _from_gauge(table: Table) -> Table:
+    """A download from the US Geological Survey, whose second row gives the columns' widths."""
+    table = table.rows(np.array([not re.fullmatch(r"\d+d", at) for at in table.texts("datetime")]))
+    values = [name for name in table.columns if not re.search("_cd$|^site_no$|^datetime$", name)]
+    # 00060 is the code of the discharge.
+    discharge = [name for name in values if "_00060" in name]
+    if len(values) > 1 and len(discharge) == 1:
+        values = discharge
+        table.notes.append(f"Of the series in {table.label}, the discharge {values[0]!r} was read.")
+    times = table.texts("datetime")
+    if table.spelled("tz_cd") and len(set(table.texts("tz_cd"))) > 1:
+        zones = {zone.lower(): hours for zone, hours in _ZONES.items()}
+        hours = table.choices("tz_cd", zones, "one time zone for all rows")
+        times = times + np.array([f"{hour:+03}:00" for hour in hours], dtype=object)
+    frame = table.frame[values].assign(datetime=times)
+    if table.spelled("site_no") and len(set(table.texts("site_no"))) > 1:
+        raise InputError(f"{table.label} holds several gauges. Download one gauge a file.")
+    return replace(table, frame=frame)
+
+
+def _join_date_and_clock(table: Table) -> None:
+    columns = [column for column in table.columns if names.key(column) != "node"]
+    firsts = {column: "".join(table.texts(column)[:1]) for column in columns}
+    dates = [column for column, text in firsts.items() if is_date(text) and ":" not in text]
+    clocks = [column for column, text in firsts.items() if clock_seconds(text) is not None]
+    if len(dates) == len(clocks) == 1:
+        joined = table.texts(dates[0]) + " " + table.texts(clocks[0])
+        table.frame = table.frame.drop(columns=clocks).assign(**{dates[0]: joined})
 
 
 def _time_column(table: Table) -> str:
@@ -83,7 +120,8 @@ def _times(table: Table, column: str, seconds: float | None) -> tuple[Floats, st
     text = table.texts(column)
     if (blank := np.array([cell.lower() in entries.UNKNOWN for cell in text])).any():
         raise table.error(int(blank.argmax()), "the time is blank. Fill it in, or remove the row.")
-    if not is_date(text[0]):
+    on_clock = clock_seconds(text[0]) is not None or any(":" in cell for cell in text[1:2])
+    if not is_date(text[0]) and not on_clock:
         if names.key(column) in ("date", "datetime", "timestamp"):
             # Spreadsheets count days and Unix counts seconds, and 20240331 counts nothing.
             raise table.error(
@@ -91,15 +129,42 @@ def _times(table: Table, column: str, seconds: float | None) -> tuple[Floats, st
                 f"{column!r} is {text[0][:80]!r}. Write dates as 2024-03-31 14:30, or call the "
                 "column time if it counts the surge's units of time.",
             )
-        return table.numbers(column), None
+        times = table.numbers(column)
+        if times.min() > max(20 * np.ptp(times), 10_000):
+            table.notes.append(
+                f"The times of {table.label} start at {times.min():,.0f}, far from 0 for their "
+                "span. If they stand for dates, write them as 2024-03-31 14:30."
+            )
+        return times, None
     if seconds is None:
         raise InputError(
-            f"{table.label} has dates, so the surge needs real units. Give wave_speed and "
-            "time_unit, as in --wave-speed 5 --time-unit h."
+            f"{table.label} has dates or clock times, so the surge needs real units. Give "
+            "wave_speed and time_unit, as in --wave-speed 5 --time-unit h."
         )
+    if not is_date(text[0]):
+        return _clock_times(table, column) / seconds, None
     dates = read_dates(table, column)
     first = min(dates)
     return np.array([(date - first).total_seconds() for date in dates]) / seconds, str(first)
+
+
+def _clock_times(table: Table, column: str) -> Floats:
+    """Seconds since 0:00 of the first day."""
+    text = table.texts(column)
+    found = [0.0 if cell == "0" else clock_seconds(cell) for cell in text]
+    if None in found:
+        row = found.index(None)
+        raise table.error(row, f"{text[row][:80]!r} is no clock time. Write it as 14:30.")
+    times = np.array(found, dtype=float)
+    table.notes.append(f"The times of {table.label} were read as hours and minutes since 0:00.")
+    steps = np.diff(times)
+    # A long table starts again with each node, and a list may have the newest first.
+    if times.max() < _DAY and not table.spelled("node") and (steps > 0).any():
+        midnight = steps <= -_DAY / 2
+        times[1:] += _DAY * np.cumsum(midnight)
+        if midnight.any():
+            table.notes.append("Where the clock goes back by 12 hours or more, a new day begins.")
+    return times
 
 
 def _places(

@@ -81,6 +81,45 @@ def test_bad_tables(tmp_path, text, at, message):
         read(tmp_path, text, at)
 
 
+@pytest.mark.parametrize(
+    "times",
+    [
+        "0:00|6:00|24:00",
+        "00:00:00|06:00:00|1 day, 0:00:00",
+        "12:00 AM|6:00 am|24:00",
+        "0|6:00|24:00",
+        "202403130000|202403130600|202403140000",
+        "2024031300|2024031306|2024031324",
+        "20240313T000000Z|20240313T060000Z|20240314T000000Z",
+        "3/13/2024 12:00 PM|3/13/2024 6:00 PM|3/14/2024 12:00 PM",
+        "2024-03-13 00:00|2024-03-13 06:00|2024-03-13 24:00",
+    ],
+)
+@pytest.mark.parametrize("header", ["time;flow\n", ""])
+def test_clock_times_and_compact_dates(tmp_path, header, times):
+    rows = [f"{time};{flow}\n" for time, flow in zip(times.split("|"), (0, 5, 0), strict=False)]
+    found = read(tmp_path, header + "".join(rows), ["101"], 3600)
+    assert found.by_node["101"][0].tolist() == [0, 6, 24]
+
+
+def test_dates_beside_clock_times_and_a_clock_past_midnight(tmp_path):
+    text = "Date,Time,101\n2024-03-13,23:00,0\n2024-03-14,0:30,5\n"
+    assert read(tmp_path, text, [], 3600).by_node["101"][0].tolist() == [0, 1.5]
+    found = read(tmp_path, "time,101\n22:00,0\n23:30,5\n1:00,0\n", [], 3600)
+    assert found.by_node["101"][0].tolist() == [22, 23.5, 25]
+
+
+def test_a_gauge_download_across_the_change_to_summer_time(tmp_path):
+    rows = [
+        "# provisional\nagency_cd|site_no|datetime|tz_cd|1_00060|1_00060_cd|2_00065|2_00065_cd",
+        "5s|15s|20d|6s|14n|10s|14n|10s",
+        "USGS|0100|2024-03-10 01:00|EST|10|P|1.1|P",
+        "USGS|0100|2024-03-10 03:00|EDT|80|P|2.2|P",
+    ]
+    found = read(tmp_path, "\n".join(rows).replace("|", "\t"), ["101"], 3600)
+    assert [part.tolist() for part in found.by_node["101"]] == [[0, 1], [10, 80]]
+
+
 def test_dates_need_real_units(tmp_path):
     with pytest.raises(sn.InputError, match="--time-unit"):
         read(tmp_path, "time,101\n2024-01-02,0\n2024-01-03,1\n", seconds=None)

@@ -41,7 +41,7 @@ _ROLES += ("id", *NODE_ROLES)
 _ANY_COLUMNS = (
     *("csv", "edgelist", "xlsx", "parquet", "dataframe", "gmns"),
     *("geojson", "geopackage", "shapefile", "geodataframe"),
-    *("graphml", "gml", "gexf", "networkx"),
+    *("graphml", "gml", "gexf", "networkx", "node-link"),
 )
 _DIRECTIONS = {
     **dict.fromkeys([*entries.UNKNOWN, *entries.NO, "undirected", "both", "b"], 0),

@@ -11,6 +11,7 @@ from shocknet.formats.files.file import File
 from shocknet.formats.graphs.attributed import numbered_nodes
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables.table import Table
+from shocknet.network.origin import Doubt
 
 
 def read(file: File, options: ReadOptions) -> Draft:
@@ -20,20 +21,35 @@ def read(file: File, options: ReadOptions) -> Draft:
         raise file.error(
             1, "expected '%%MatrixMarket matrix coordinate real general' or alike, and the sizes."
         )
-    line, sizes = lines.pop(0)
     dense, symmetry = banner[2] == "array", banner[4]
+    if not dense and len(lines[0][1]) == 2:
+        highest = max(
+            file.integer(line, word, "a row and a column")
+            for line, row in lines
+            for word in row[:2]
+        )
+        lines.insert(0, (lines[0][0], [str(highest), str(highest), str(len(lines))]))
+        file.notes.append(
+            Doubt(f"{file.label} has no size line, so it may be cut short. Check that it is whole.")
+        )
+    line, sizes = lines.pop(0)
     size, columns, *stated = (
-        file.integer(line, word, "the matrix's size") for word in [*sizes, "", ""][: 3 - dense]
+        file.integer(line, word, "the size line") for word in [*sizes, "", ""][: 3 - dense]
     )
     if size != columns or size < 0:
-        raise file.error(line, f"the matrix is {size} by {columns}. A network needs a square one.")
+        raise file.error(
+            line,
+            f"by this size line the matrix is {size} by {columns}. A network needs a square one. "
+            "If the line is an entry, put one with the rows, columns and entries above it.",
+        )
     nodes = numbered_nodes(size, file)
     below = {"general": None, "skew-symmetric": 1}.get(symmetry, 0)
     if dense:
         stated = [size**2 if below is None else (size - below) * (size - below + 1) // 2]
     if stated[0] != len(lines):
         raise file.error(
-            line, f"{stated[0]} entries are declared, but {len(lines)} follow. Check the file."
+            line,
+            f"{stated[0]} entries are declared, but {len(lines)} follow. Check this size line.",
         )
     if dense:
         order = product(range(1, size + 1), repeat=2)

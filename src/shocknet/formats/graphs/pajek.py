@@ -55,13 +55,16 @@ def read(file: File, options: ReadOptions) -> Draft:
             }
         elif section.endswith("list"):
             source = _vertex(file, line, row[0], count)
-            targets = {_vertex(file, line, word, count): {} for word in row[1:]}
+            targets = {_vertex(file, line, word, count): {"weight": "1"} for word in row[1:]}
         else:
             # A link of a network with several relations starts with "2:".
             row = row[1:] if row[0].endswith(":") else row
             source, target = (_vertex(file, line, word, count) for word in [*row, "", ""][:2])
-            weight = {"weight": row[2]} if len(row) > 2 and row[2] not in ("1", "1.0") else {}
-            targets = {target: weight}
+            # A link without a value has the value 1, and its options may follow at once.
+            valued = len(row) > 2 and not row[2].isalpha()
+            targets = {target: {"weight": row[2] if valued else "1"}}
+            if "l" in row[2:-1]:
+                targets[target]["label"] = row[row.index("l", 2) + 1]
         for target, attributes in targets.items():
             graph.add_edge(line, (source, target), not section.startswith("*edges"), attributes)
     if count is None:

@@ -5,7 +5,7 @@ import json
 import logging
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import combinations
 from typing import Any
@@ -24,12 +24,15 @@ from shocknet.formats.files.extras import require
 from shocknet.formats.files.file import File
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables.table import Table, listed
+from shocknet.network.origin import Doubt
 
 _BUNDLED = re.compile(
     r"case\d\w*|case_illinois200|GB(reduced)?network|iceland|mv_oberrhein|lv_schutterwald"
     r"|example_\w+|create_(cigre_network|kerber|dickert|synthetic)_\w+|kb_extrem_\w+"
     r"|(simple|panda|four)_\w+|ieee_european_lv_asymmetric"
 )
+# A converter joins its AC bus to each of these, but not the two to each other.
+_POLES = ("bus_dc_plus", "bus_dc_minus")
 # Each element's ends, and the letter by which a switch refers to it.
 _BRANCHES: dict[str, tuple[tuple[str, ...], str | None]] = {
     "line": (("from_bus", "to_bus"), "l"),
@@ -40,7 +43,9 @@ _BRANCHES: dict[str, tuple[tuple[str, ...], str | None]] = {
     "dcline": (("from_bus", "to_bus"), None),
     "vsc": (("bus", "bus_dc"), None),
     "line_dc": (("from_bus_dc", "to_bus_dc"), None),
+    **dict.fromkeys(("vsc_stacked", "vsc_bipolar", "b2b_vsc", "bi_vsc"), (("bus", *_POLES), None)),
 }
+_PORT = re.compile(r"(?!ref_|controlled_)(\w+_)?bus(_dc\w*)?")
 
 
 def bundled(name: str) -> Draft:
@@ -92,6 +97,8 @@ def from_net(net: Mapping[str, Any], label: str) -> Draft:
             continue
         index = table.ids("index")
         for pair in combinations(ports, 2):
+            if pair == _POLES:
+                continue
             live = _in_service(table)
             for port in pair:
                 connections = zip(index, table.ids(port), strict=True)
@@ -114,9 +121,22 @@ def from_net(net: Mapping[str, Any], label: str) -> Draft:
         columns={"source": "from_bus", "target": "to_bus"},
         link_data={"id": edges.frame.index, "course": _courses(net, edges)},
     )
+    draft.notes += [
+        Doubt(f"The table {name} joins buses, but is unknown and was not read. Make lines of it.")
+        for name, frame in net.items()
+        if name not in _BRANCHES
+        and isinstance(frame, pd.DataFrame)
+        and len(frame)
+        and not name.startswith(("res_", "_"))
+        and _joins_buses(frame.columns)
+    ]
     points = np.column_stack([nodes.numbers("x"), nodes.numbers("y")])
     draft.crs = geometry.LONGITUDE_LATITUDE if _lengths_fit_the_globe(draft, points) else None
     return draft
+
+
+def _joins_buses(columns: Iterable[object]) -> bool:
+    return sum(bool(_PORT.fullmatch(str(column))) for column in columns) > 1
 
 
 def _element(net: Mapping[str, Any], name: str, label: str) -> Table | None:
@@ -143,7 +163,7 @@ def _bus_ids(table: Table, column: str, direct_current: bool) -> pd.Series:
 
 
 def _edges(table: Table, ports: tuple[str, ...], live: np.ndarray) -> pd.DataFrame:
-    source, target = (_bus_ids(table, port, port.endswith("_dc")) for port in ports)
+    source, target = (_bus_ids(table, port, "_dc" in port) for port in ports)
     return table.frame.assign(source=source, target=target, in_service=live).astype(object)
 
 
@@ -204,6 +224,10 @@ def read(file: File, options: ReadOptions) -> Draft:
     for name in (*_BRANCHES, "switch", "bus", "bus_dc", "bus_geodata", "res_bus"):
         if name in stored:
             net[name] = _stored_frame(stored[name], f"{file.label}, table {name}")
+    for name, table in stored.items():
+        kinds = table.get("dtype") if isinstance(table, dict) else None
+        if name not in net and isinstance(kinds, dict) and _joins_buses(kinds):
+            net[name] = _stored_frame(table, f"{file.label}, table {name}")
     if "line_geodata" in stored:
         # It only draws the lines, so damage to it is no reason to refuse the net.
         with suppress(InputError):

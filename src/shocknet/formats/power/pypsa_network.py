@@ -1,4 +1,4 @@
-"""PyPSA: CSV folders and live networks."""
+"""PyPSA: CSV folders, NetCDF files and live networks."""
 
 import re
 from pathlib import Path
@@ -9,6 +9,7 @@ import pandas as pd
 from shocknet.errors import InputError
 from shocknet.formats import geometry
 from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files import netcdf
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power.records import zero_as_unknown
@@ -22,6 +23,8 @@ _ID = "component name"
 
 
 def read(file: File, options: ReadOptions) -> Draft:
+    if netcdf.is_netcdf(file):
+        return _read_netcdf(file)
     folder = file.folder
     paths = files_in(folder)
     if "buses.csv" not in paths:
@@ -48,6 +51,31 @@ def read(file: File, options: ReadOptions) -> Draft:
     return draft
 
 
+def _read_netcdf(file: File) -> Draft:
+    """Not through PyPSA, which would load every time series, and takes seconds to import."""
+    tables = {}
+    with netcdf.dataset(file) as opened:
+        for kind in ("buses", *BRANCHES):
+            own = [name for name in opened.variables if name.startswith(f"{kind}_")]
+            static = [name for name in own if not name.startswith(f"{kind}_t_")]
+            frame = netcdf.columns(file, opened, static, f"{kind}_i")
+            frame.columns = [name.removeprefix(f"{kind}_") for name in frame.columns]
+            if "i" in frame:
+                frame = frame.set_index("i").rename_axis("name")
+                tables[kind] = Table.from_frame(frame, f"{file.label}, {kind}")
+        srid = getattr(opened, "network_srid", 4326)
+        scenarios = len(opened.dimensions.get("scenario", ()))
+    if "buses" not in tables:
+        raise InputError(f"{file.label} has no buses. Write it with export_to_netcdf.")
+    return _noting_scenarios(_draft(tables, file.label, srid), scenarios)
+
+
+def _noting_scenarios(draft: Draft, count: int) -> Draft:
+    if count > 1:
+        draft.notes.append(f"The network has {count} scenarios. The grid of the first was read.")
+    return draft
+
+
 def from_network(network: Any) -> Draft:
     tables = {}
     for name in ("buses", *BRANCHES):
@@ -56,10 +84,13 @@ def from_network(network: Any) -> Draft:
             component if isinstance(component, pd.DataFrame) else getattr(component, "static", None)
         )
         if frame is not None:
+            if frame.index.nlevels > 1:  # a stochastic network has a row for each scenario
+                scenario = frame.index.get_level_values(0)
+                frame = frame[scenario.isin(scenario[:1])].droplevel(0)
             tables[name] = Table.from_frame(frame.rename_axis("name"), f"The network's {name}")
     draft = _draft(tables, "The PyPSA network", getattr(network, "srid", None) or 4326)
     draft.name = network.name
-    return draft
+    return _noting_scenarios(draft, len(getattr(network, "scenarios", ())))
 
 
 def _draft(tables: dict[str, Table], label: str, srid: object) -> Draft:

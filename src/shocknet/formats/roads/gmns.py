@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from shocknet._arrays import Integers
 from shocknet.errors import InputError
@@ -12,14 +11,15 @@ from shocknet.formats.assembly.draft import Draft, unless_misnamed
 from shocknet.formats.edge_table import from_table
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.roads.road_columns import open_to_cars, state_units
+from shocknet.formats.roads.other_uses import arcs_of, set_apart_other_uses
+from shocknet.formats.roads.road_columns import state_units
 from shocknet.formats.roads.units import unit_named
 from shocknet.formats.tables import entries
 from shocknet.formats.tables.reading import read_table
 from shocknet.formats.tables.table import Table
 
-# Columns of the reader's own.
-_DIRECTION, _OPEN_TO_CARS = "travel_direction", "open_to_cars"
+# A column of the reader's own.
+_DIRECTION = "travel_direction"
 _FLAGS = dict.fromkeys([*entries.UNKNOWN, "1"], 1) | {"0": 0, "-1": -1}
 
 
@@ -32,7 +32,7 @@ def read(file: File, options: ReadOptions) -> Draft:
     draft.name, draft.may_be_degrees = file.folder.resolve().name, True
     draft.one_way = True
     direction = _directions(draft, options) if options.one_way_column is None else None
-    _set_apart_other_uses(draft, direction, options)
+    set_apart_other_uses(draft, direction, options)
     with_header = replace(options, header=True)
     if "node.csv" in paths:
         draft.nodes = read_table(paths["node.csv"], with_header)
@@ -60,7 +60,7 @@ def _directions(draft: Draft, options: ReadOptions) -> Integers:
     # "directed" use it for the direction of travel. Then no link has a twin that says the same.
     with unless_misnamed("one_way", options):
         flag = edges.choices(column, _FLAGS, "1, 0 or -1")
-    arcs, turned = _arcs(draft)
+    arcs, turned = arcs_of(draft)
     if (flag == 1).all() or turned[flag != 1].isin(arcs).all():
         return forward
     edges.frame[_DIRECTION] = flag
@@ -71,34 +71,6 @@ def _directions(draft: Draft, options: ReadOptions) -> Integers:
         "use --one-way-column none."
     )
     return flag
-
-
-def _set_apart_other_uses(draft: Draft, direction: Integers | None, options: ReadOptions) -> None:
-    """A sidewalk or a contraflow cycle lane must not make its one-way road two-way."""
-    cars = open_to_cars(draft.edges)
-    draft.edges.frame[_OPEN_TO_CARS] = cars
-    if cars.all() or not cars.any() or options.in_service_column is not None:
-        return
-    beside = ""
-    if direction is not None:
-        arcs, turned = _arcs(draft)
-        driven = arcs[cars & (direction >= 0)].append(turned[cars & (direction <= 0)])
-        along, against = arcs.isin(driven), turned.isin(driven)
-        contraflow = np.where(along, direction <= 0, direction >= 0) & (along != against) & ~cars
-        draft.in_service = ~contraflow
-        if contraflow.any():
-            beside = f", but for {contraflow.sum():,} that would make a one-way road two-way"
-    draft.notes.append(
-        f"By their allowed_uses or their type, {(~cars).sum():,} of {len(cars):,} links are closed "
-        f"to cars. traffic leaves them out, and the other studies keep them{beside}. "
-        f"For the roads alone, use --in-service-column {_OPEN_TO_CARS}."
-    )
-
-
-def _arcs(draft: Draft) -> tuple[pd.MultiIndex, pd.MultiIndex]:
-    """Each link's two ends, and the same turned round."""
-    ends = [draft.edges.ids(draft.roles.get(end) or end) for end in ("source", "target")]
-    return pd.MultiIndex.from_arrays(ends), pd.MultiIndex.from_arrays(ends[::-1])
 
 
 def _configure(draft: Draft, config: Table) -> None:
