@@ -122,12 +122,12 @@ def test_edge_lists_from_networkx(tmp_path, label, data):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("write", [nx.node_link_data, nx.adjacency_data, nx.cytoscape_data])
+@pytest.mark.parametrize("form", [nx.node_link_data, nx.adjacency_data, nx.cytoscape_data])
 @pytest.mark.parametrize("label", [int, "n{}".format])
-def test_json_from_networkx(read, directed, write, label):
+def test_json_from_networkx(read, directed, form, label):
     graph = weighted(directed, label=label)
     graph.add_node("lone")
-    network = read(json.dumps(write(graph)), "a.json")
+    network = read(json.dumps(form(graph)), "a.json")
     assert edges(network) == edges(sn.read(graph))
     assert network.node_count == len(graph)
 

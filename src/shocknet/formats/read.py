@@ -134,7 +134,7 @@ def _read_object(given: Any, options: ReadOptions) -> tuple[Draft, str]:
         return lines.from_features(_features(given, "The lines", options), options), "geodataframe"
     if isinstance(given, pd.DataFrame):
         if not isinstance(given.columns, pd.RangeIndex) and given.index.equals(given.columns):
-            given = given.rename_axis("")  # the names beside an adjacency matrix
+            given = given.rename_axis("node")  # the names beside an adjacency matrix
         table = Table.from_frame(given, "The table")
         table.decimal, table.has_header = (
             options.decimal,

@@ -66,6 +66,7 @@ _CONTENT = {
 }
 # Suffixes that people also give to tables of edges, so that only the content decides.
 _UNSURE = ("edgelist", "matrix", "mat", "sumo", "routelink")
+_MAP_IN_JSON = re.compile(r'"type"\s*:\s*"Feature|\A\s*\{[^{]*"coordinates"')
 _GRAPH_IN_JSON = re.compile(
     r'"(links|edges|adjacency)"\s*:\s*[\[{]|"(source|from)"\s*:|\A\s*\{\s*"[^"]*"\s*:\s*\[\s*["\d\]]'
 )
@@ -126,7 +127,7 @@ def _content_format(file: File) -> str | None:
     if file.suffix == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[{\[\]])', start):
         if "pandapowerNet" in file.text:
             return "pandapower"
-        is_map = file.suffix == ".geojson" or re.search(r'"type"\s*:\s*"Feature', file.text)
+        is_map = file.suffix == ".geojson" or _MAP_IN_JSON.search(file.text)
         return "node-link" if not is_map and _GRAPH_IN_JSON.search(file.text) else "geojson"
     for name, pattern in _CONTENT.items():
         if re.search(pattern, start, re.IGNORECASE | re.MULTILINE):

@@ -34,7 +34,7 @@ class _Matrix(NamedTuple):
 
 
 def shape_of(file: File, options: ReadOptions) -> str | None:
-    """ "matrix" or "adjlist" if the text is one. Most tables are ruled out by their first rows."""
+    """The format, if the text is a matrix or a list. Its first rows rule most tables out."""
     top = list(islice(_rows(file, options), _SAMPLE))
     if len(top) < 3:
         return None
@@ -158,7 +158,10 @@ def _matrix(rows: Sequence[Row], decimal: str | None) -> _Matrix | None:
                 # Numbers in a first row or column are more likely the ends of edges.
                 named = not (down or across) or not any(map(entries.is_number, ids))
                 named = named or ids in (numbered[:size], ["0", *numbered[: size - 1]])
-                is_certain = named and not _names_columns(top) and _looks_adjacent(values)
+                # "Bus 1" and "Bus 2" may head the ends of edges, or two columns of a matrix.
+                hollow = size > 4 and not values.diagonal().any()
+                named = named and (hollow or not _names_columns(top))
+                is_certain = named and _looks_adjacent(values)
             return _Matrix(ids, values, [place for place, _ in rows[down:]], is_certain)
     return None
 
