@@ -29,22 +29,26 @@ def plan_elimination(
         neighbours[one].add(other)
         neighbours[other].add(one)
 
+    def cost(node: int) -> int:
+        # Up to three neighbours make few new entries, so among such nodes the walk decides.
+        return max(len(neighbours[node]), 3)
+
     # Ties go by a walk along the pipes, so that neighbours end up near each other in memory.
     turn = (-_walk(known, source, target)).tolist()
     waiting = [
-        (len(neighbours[node]), turn[node], node) for node in np.flatnonzero(~known).tolist()
+        (cost(node), turn[node], node) for node in np.flatnonzero(~known).tolist()
     ]
     heapq.heapify(waiting)
     position: dict[int, int] = {}
     while waiting:
         degree, _, node = heapq.heappop(waiting)
-        if node in position or degree != len(neighbours[node]):
+        if node in position or degree != cost(node):
             continue
         position[node] = len(position)
         for other in neighbours[node]:
             neighbours[other] |= neighbours[node]
             neighbours[other] -= {node, other}
-            heapq.heappush(waiting, (len(neighbours[other]), turn[other], other))
+            heapq.heappush(waiting, (cost(other), turn[other], other))
 
     later = {node: sorted(neighbours[node], key=position.__getitem__) for node in position}
     entry: dict[tuple[int, int], int] = {}
