@@ -160,6 +160,34 @@ class Pump:
 
 
 @dataclass(frozen=True, eq=False)
+class Condition:
+    """That a node's depth, or something of a link, is within a closed range or `outside` it.
+
+    "open_s" is the time since the link opened, and fails while it is closed; "closed_s" likewise.
+    """
+
+    quantity: Literal["depth", "flow", "setting", "open_s", "closed_s"]
+    place: int
+    least: float
+    most: float
+    outside: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A control rule. It holds if one condition of each group does.
+
+    It gives settings to links other than conduits. A setting scales the flow, so 0 is closed. The
+    higher priority wins, and then the earlier rule.
+    """
+
+    conditions: tuple[tuple[Condition, ...], ...]
+    then: dict[int, float]
+    otherwise: dict[int, float]
+    priority: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
 class Hydraulics:
     """All that the solvers know of a sewer."""
 
@@ -174,3 +202,4 @@ class Hydraulics:
     outlets: tuple[Outlet, ...] = ()
     pumps: tuple[Pump, ...] = ()
     shaft_m2: float = SHAFT_AREA_M2  # the least surface area of any node
+    rules: tuple[Rule, ...] = ()

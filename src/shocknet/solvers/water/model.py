@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shocknet.solvers.water.hydraulics import Flags, Floats, Hydraulics, Outfall
+from shocknet.solvers.water.hydraulics import Flags, Floats, Hydraulics, Outfall, Rule
 from shocknet.solvers.water.lines import Line, Lines
 from shocknet.solvers.water.pipes import Pipes, pipes_of
 from shocknet.solvers.water.ratings import Lifter, Regulator, lifters_of, regulators_of
@@ -30,6 +30,7 @@ class Model:
     pipes: Pipes
     regulators: tuple[Regulator, ...]
     lifters: tuple[Lifter, ...]
+    rules: tuple[Rule, ...]
     link_count: int
     storage: Lines
     top: Floats  # above this, water floods
@@ -55,6 +56,7 @@ def model_of(sewer: Hydraulics) -> Model:
         pipes=pipes,
         regulators=regulators,
         lifters=lifters_of(sewer),
+        rules=sewer.rules,
         link_count=len(sewer.links.source),
         storage=storage_of(sewer, pipes, np.where(tank, top, crown), top),
         top=top,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from shocknet.errors import ShocknetError
-from shocknet.solvers.water.hydraulics import Floats, Hydraulics
+from shocknet.solvers.water.hydraulics import Condition, Floats, Hydraulics, Rule
 from shocknet.solvers.water.model import (
     DAMP,
     LEAST_INERTIA,
@@ -44,16 +44,18 @@ def simulate(sewer: Hydraulics, storm: Storm, until_s: float, step_s: float = ST
     model = model_of(sewer)
     depth = _with_stages(model, model.initial_depth, 0.0)
     flow, flood = np.zeros(model.link_count), np.zeros(len(depth))
-    running = [pump.initially_on for pump in model.lifters]
+    setting, lasted_s = np.ones(model.link_count), np.zeros(model.link_count)
+    setting[[pump.link for pump in model.lifters if not pump.initially_on]] = 0
+    ordered: dict[int, float] = {}
     rows = [(depth, flow, flood)]
     for time in np.arange(0, until_s, step_s):
         laws: dict[int, Law] = {}
         for pipe, link in enumerate(model.pipes.link):
             laws[link] = conduit_law(model.pipes, pipe, depth, flow[link], step_s)
-        laws |= {each.link: regulator_law(each, depth) for each in model.regulators}
-        laws |= {
-            pump.link: pump_law(pump, on) for pump, on in zip(model.lifters, running, strict=True)
-        }
+        for each in model.regulators:
+            laws[each.link] = regulator_law(each, depth, setting[each.link])
+        for pump in model.lifters:
+            laws[pump.link] = pump_law(pump, setting[pump.link], pump.link in ordered)
 
         rain = storm.volumes_m3(time + step_s) - storm.volumes_m3(time)
         held = model.storage.at(depth)
@@ -65,10 +67,16 @@ def simulate(sewer: Hydraulics, storm: Storm, until_s: float, step_s: float = ST
         spilt = model.storage.at(depth) - np.maximum(held, model.storage.at(model.top))
         flood = flood + np.where(model.outfall, 0.0, np.maximum(spilt, 0.0))
         depth = np.where(model.ponds | model.outfall, depth, np.minimum(depth, model.top))
-        running = [
-            depth[pump.source] > pump.on or (on and not 0 < pump.off > depth[pump.source] - RAMP_M)
-            for pump, on in zip(model.lifters, running, strict=True)
-        ]
+
+        before, setting = setting, setting.copy()
+        for pump in model.lifters:
+            if depth[pump.source] > pump.on:
+                setting[pump.link] = setting[pump.link] or 1
+            elif pump.off and depth[pump.source] < pump.off + RAMP_M:
+                setting[pump.link] = 0
+        ordered = orders(model.rules, depth, flow, before, lasted_s + step_s)
+        setting[list(ordered)] = list(ordered.values())
+        lasted_s = np.where((setting > 0) == (before > 0), lasted_s + step_s, 0.0)
         rows.append((depth, flow, flood))
     return History(*map(np.array, zip(*rows, strict=True)))
 
@@ -135,7 +143,7 @@ def conduit_law(pipes: Pipes, pipe: int, depth: Floats, flow: float, step_s: flo
     return law
 
 
-def regulator_law(link: Regulator, depth: Floats) -> Law:
+def regulator_law(link: Regulator, depth: Floats, setting: float) -> Law:
     crests = link.source_crest, link.target_crest
     covered = max(depth[[link.source, link.target]] - crests) > link.full
 
@@ -147,18 +155,42 @@ def regulator_law(link: Regulator, depth: Floats) -> Law:
         passing = link.drowning(fall / head)
         if covered:
             passing = DROWNED_ORIFICE(fall / max(head - link.full / 2, link.full / 4))
-        return math.copysign(link.rating(fall if link.by_fall else head) * passing, source - target)
+        free = setting * link.rating(fall if link.by_fall else head)
+        return math.copysign(free * passing, source - target)
 
     return law
 
 
-def pump_law(pump: Lifter, running: bool) -> Law:
+def pump_law(pump: Lifter, setting: float, ruled: bool) -> Law:
+    """A pump starts or stops within the step at its depths, unless a rule has just set it."""
+    on, off = (math.inf, 0) if ruled else (pump.on, pump.off)
+
     def law(at_source: float, at_target: float) -> float:
         rated = pump.rise + at_target - at_source if pump.by_lift else at_source
-        above = at_source - (pump.off if running else pump.on)
-        return pump.rating(max(rated, 0)) * _clip(above / RAMP_M, 0, 1)
+        above = at_source - (off if setting else on)
+        share = (setting or 1) * _clip(above / RAMP_M, 0, 1)
+        return share * pump.rating(max(rated, 0))
 
     return law
+
+
+def orders(
+    rules: tuple[Rule, ...], depth: Floats, flow: Floats, setting: Floats, lasted_s: Floats
+) -> dict[int, float]:
+    """The settings that the control rules give to links."""
+    values = {"depth": np.maximum(depth, 0), "flow": flow, "setting": setting}
+    values["open_s"] = np.where(setting > 0, lasted_s, np.nan)
+    values["closed_s"] = np.where(setting > 0, np.nan, lasted_s)
+
+    def holds(test: Condition) -> bool:
+        value = values[test.quantity][test.place]
+        return not math.isnan(value) and (test.least <= value <= test.most) != test.outside
+
+    ordered: dict[int, float] = {}
+    for rule in sorted(rules, key=lambda rule: -rule.priority):
+        met = all(any(map(holds, group)) for group in rule.conditions)
+        ordered = (rule.then if met else rule.otherwise) | ordered
+    return ordered
 
 
 def _step(

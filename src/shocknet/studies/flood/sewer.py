@@ -1,6 +1,6 @@
 """From a network to the solvers' input."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from shocknet.solvers.water.hydraulics import (
 )
 from shocknet.studies.flood import sewer_checks, sewer_notes, sewer_structures
 from shocknet.studies.flood.sewer_conduits import Channels, channels_of
+from shocknet.studies.flood.sewer_rules import rules_of
 from shocknet.studies.flood.sewer_tables import SewerTables, setting
 
 _LEAST_FALL_M = 0.0003
@@ -88,12 +89,17 @@ def prepare_sewer(network: Network) -> PreparedSewer:
     crown = np.zeros(len(nodes))
     np.maximum.at(crown, ends, tops)
 
-    model = _hydraulics(sewer, channels, ends, offsets, depth)
+    rules = rules_of(sewer)
+    model = replace(_hydraulics(sewer, channels, ends, offsets, depth), rules=rules.followed)
     inverts = invert[ends] + offsets
     conduit = (links["kind"] == "conduit").to_numpy()
     inverts[~conduit, 1] = np.where(links["kind"] == "pump", inverts[:, 1], inverts[:, 0])[~conduit]
     left_out = sewer_notes.not_modelled(sewer)
-    notes += sewer_notes.remarks(sewer, depth - stated)
+    left_out["control rules"] = [
+        name for name in left_out.get("control rules", []) if name not in rules.names
+    ]
+    left_out = {what: names for what, names in left_out.items() if names}
+    notes += sewer_notes.remarks(sewer, depth - stated) + rules.notes
     notes += [f"Not modelled: {what}: {listed(names, 3)}." for what, names in left_out.items()]
     return PreparedSewer(
         model,

@@ -26,7 +26,8 @@ class State:
     depth: Singles
     held: Singles
     flow: Singles
-    running: Singles  # 1 for a pump that is on
+    setting: Singles  # of each regulator and pump
+    lasted_s: Singles
 
     @property
     def stored_m3(self) -> float:
@@ -57,6 +58,7 @@ class Batch:
             tangents=blank(links, records.TANGENT),
             laws=blank(len(plan.pipes), records.LAW),
             links=blank(links, records.LINK_STATE),
+            switches=blank(links - len(plan.pipes), records.SWITCH),
             entries=blank(2 * len(plan.elimination.other) + 1, records.ENTRY),
             clock=blank(1, records.CLOCK),
             outflow=aligned_zeros(LANES, np.float64),
@@ -70,13 +72,14 @@ class Batch:
     def load(self, lane: int, state: State, storm: Storm | None, **clock: float) -> None:
         """Start a lane from a state, with these fields of its clock set."""
         lanes = self.lanes
-        for part in lanes.nodes, lanes.links, lanes.triangles, lanes.clock:
+        for part in lanes.nodes, lanes.links, lanes.switches, lanes.triangles, lanes.clock:
             _numbers(part)[:, lane] = 0
         lanes.outflow[lane] = 0
         lanes.trials["held"][:, lane] = state.held
         lanes.nodes["depth"][:, lane] = lanes.nodes["peak_depth"][:, lane] = state.depth
         lanes.links["flow"][:, lane] = state.flow
-        lanes.links["running"][:, lane] = state.running
+        lanes.switches["setting"][:, lane] = state.setting
+        lanes.switches["lasted_s"][:, lane] = state.lasted_s
         for name, value in (clock | {"running": 1}).items():
             self.clock[name][lane] = value
         if storm is not None:
@@ -100,12 +103,8 @@ class Batch:
 
     def state(self, lane: int) -> State:
         lanes = self.lanes
-        parts = (
-            lanes.nodes["depth"],
-            lanes.trials["held"],
-            lanes.links["flow"],
-            lanes.links["running"],
-        )
+        parts = [lanes.nodes["depth"], lanes.trials["held"], lanes.links["flow"]]
+        parts += lanes.switches["setting"], lanes.switches["lasted_s"]
         return State(*(part[:, lane].copy() for part in parts))
 
     @property

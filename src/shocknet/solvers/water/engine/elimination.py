@@ -35,9 +35,7 @@ def plan_elimination(
 
     # Ties go by a walk along the pipes, so that neighbours end up near each other in memory.
     turn = (-_walk(known, source, target)).tolist()
-    waiting = [
-        (cost(node), turn[node], node) for node in np.flatnonzero(~known).tolist()
-    ]
+    waiting = [(cost(node), turn[node], node) for node in np.flatnonzero(~known).tolist()]
     heapq.heapify(waiting)
     position: dict[int, int] = {}
     while waiting:

@@ -16,6 +16,7 @@ from shocknet.solvers.water.engine.conduits import begin_conduits, end_conduits,
 from shocknet.solvers.water.engine.elimination import eliminate
 from shocknet.solvers.water.engine.nodes import begin_nodes, end_nodes, enter_nodes, propose_depths
 from shocknet.solvers.water.engine.records import Lanes, Plan, Vector, get, put, put_where
+from shocknet.solvers.water.engine.rules import follow_rules
 from shocknet.solvers.water.engine.structures import (
     end_structures,
     enter_pumps,
@@ -73,6 +74,7 @@ def advance(plan: Plan, lanes: Lanes, rounds: int) -> None:
         end_conduits(plan, lanes, done, step)
         end_structures(plan, lanes, done)
         rise, high, spilling = end_nodes(plan, lanes, done, step)
+        follow_rules(plan, lanes, done, step)
 
         put(clock.iterations, select(ended, 0.0, iterations))
         put_where(again, clock.step, 0.5 * step)

@@ -8,6 +8,7 @@ import numpy as np
 from shocknet.solvers.water.engine.elimination import plan_elimination
 from shocknet.solvers.water.engine.lookup import NEVER, in_blocks
 from shocknet.solvers.water.engine.records import NODE, PIPE, PUMP, REGULATOR, Plan, Records
+from shocknet.solvers.water.engine.rules import clauses_of
 from shocknet.solvers.water.hydraulics import Floats, Positions
 from shocknet.solvers.water.lines import Line, Lines
 from shocknet.solvers.water.model import AT_CROWN_M, Model
@@ -63,7 +64,8 @@ def lay_out(model: Model, tolerance_m: float) -> Layout:
     links = np.array([*pipes.link[pipe_order], *(each.link for each in others)], dtype=np.intp)
     sign = np.ones(model.link_count)
     sign[pipes.link[pipes.turned]] = -1
-    plan = Plan(nodes, piping, regulators, pumps, blocks, last_block, elimination)
+    clauses = clauses_of(model.rules, place, np.argsort(links), sign)
+    plan = Plan(nodes, piping, regulators, pumps, clauses, blocks, last_block, elimination)
     return Layout(plan, place, np.argsort(links), sign)
 
 

@@ -41,6 +41,7 @@ REGULATOR = _fixed(
 PUMP = _fixed(
     "source target source_entry target_entry rating", "least_flow most_flow by_lift rise on off"
 )
+CLAUSE = _fixed("kind place outside", "least most")
 
 BLOCK = _in_lanes("x y slope")
 """Not lanes, but sixteen pieces of a line."""
@@ -52,7 +53,10 @@ TANGENT = _in_lanes("flow by_source by_target")
 """A link's flow at the trial depths, how it rises with the source's and falls with the target's."""
 LAW = _in_lanes("forward backward most inertia push brink")
 """A conduit's coefficients for one step."""
-LINK_STATE = _in_lanes("flow peak_flow too_small_s backed_up_s running")
+LINK_STATE = _in_lanes("flow peak_flow too_small_s backed_up_s")
+SWITCH = _in_lanes("setting ordered ruled lasted_s")
+"""Of a regulator or a pump. It is `ruled` if a rule gave its setting at the last step, and it has
+`lasted_s` open or closed."""
 ENTRY = _in_lanes("value")
 TRIANGLE = _in_lanes("start per_duration volume")
 CLOCK = _in_lanes(
@@ -80,6 +84,7 @@ class Plan(NamedTuple):
     pipes: Records
     regulators: Records
     pumps: Records
+    clauses: Records
     blocks: Records
     last_block: NDArray[np.uint32]  # of the line that starts at each block
     elimination: Elimination
@@ -93,6 +98,7 @@ class Lanes(NamedTuple):
     tangents: Records
     laws: Records
     links: Records
+    switches: Records
     entries: Records
     clock: Records
     outflow: NDArray[np.float64]

@@ -31,7 +31,7 @@ def settle(model: Model, batch: Batch, step_s: float) -> tuple[State, bool]:
         settled = bool(earlier.min() - slack <= np.mean(stored[-8:]) <= earlier.max() + slack)
     # An initial depth is how the user wants the storm to find a node, so it does not drain.
     kept = np.maximum(state.depth, start.depth), np.maximum(state.held, start.held)
-    return State(*kept, state.flow, state.running), settled
+    return State(*kept, state.flow, state.setting, state.lasted_s), settled
 
 
 def _initial(model: Model, batch: Batch) -> State:
@@ -39,7 +39,6 @@ def _initial(model: Model, batch: Batch) -> State:
     depth = model.initial_depth.copy()
     depth[list(model.stages)] = [max(stage(0.0), 0.0) for stage in model.stages.values()]
     held = np.where(model.outfall, 0.0, model.storage.at(depth))
-    flow, running = np.zeros((2, model.link_count), dtype=np.float32)
-    for pump in model.lifters:
-        running[batch.layout.link_place[pump.link]] = pump.initially_on
-    return State(depth[order].astype(np.float32), held[order].astype(np.float32), flow, running)
+    setting = [True] * len(model.regulators) + [pump.initially_on for pump in model.lifters]
+    parts = depth[order], held[order], np.zeros(model.link_count), setting, np.zeros(len(setting))
+    return State(*(np.array(part, dtype=np.float32) for part in parts))

@@ -5,7 +5,7 @@ from typing import Any
 from shocknet._compiled import inlined_in_place
 from shocknet.solvers.vectors import any_lane, full, maximum, minimum, select, zeros
 from shocknet.solvers.water.engine.links import deliver, enter
-from shocknet.solvers.water.engine.lookup import look_up
+from shocknet.solvers.water.engine.lookup import NEVER, look_up
 from shocknet.solvers.water.engine.records import Lanes, Plan, Vector, clip, get, put, put_where
 from shocknet.solvers.water.ratings import RAMP_M
 
@@ -47,6 +47,7 @@ def enter_regulators(plan: Plan, lanes: Lanes, damped: Vector) -> None:
         by_head = select(head > 0.0, by_rated * passing + by_fall * (1.0 - share), 0.0)
         by_tail = select(drowned, by_fall + link.by_fall * by_rated * passing, 0.0)
         gate = select(forward, full(head, link.most_flow > 0), link.least_flow < 0)
+        gate *= get(lanes.switches[index].setting)
         flow = gate * select(forward, free, -free) * passing
         by_source = gate * select(forward, by_head, by_tail)
         by_target = gate * select(forward, by_tail, by_head)
@@ -54,10 +55,11 @@ def enter_regulators(plan: Plan, lanes: Lanes, damped: Vector) -> None:
 
 
 @inlined_in_place
-def _threshold(pump: Any, state: Any) -> Vector:
+def _threshold(pump: Any, switch: Any) -> Vector:
     """The depth below which a pump passes nothing in this step."""
-    running = get(state.running)
-    return select(running > 0.0, pump.off * running, pump.on)
+    setting, ruled = get(switch.setting), get(switch.ruled) > 0.0
+    to_start = select(ruled, NEVER, full(setting, pump.on))
+    return select(setting > 0.0, select(ruled, 0.0, full(setting, pump.off)), to_start)
 
 
 @inlined_in_place
@@ -71,7 +73,10 @@ def enter_pumps(plan: Plan, lanes: Lanes) -> None:
         most, slope = look_up(plan.blocks, plan.last_block, pump.rating, rated)
         slope = maximum(select(rated > 0.0, -slope if pump.by_lift else slope, 0.0), 0.0)
 
-        ramp = (depth - _threshold(pump, lanes.links[place])) * (1 / RAMP_M)
+        switch = lanes.switches[len(plan.regulators) + index]
+        speed = select(get(switch.setting) > 0.0, get(switch.setting), 1.0)
+        most, slope = most * speed, slope * speed
+        ramp = (depth - _threshold(pump, switch)) * (1 / RAMP_M)
         share = clip(ramp, 0.0, 1.0)
         by_source = share * slope + select(ramp == share, most * (1 / RAMP_M), 0.0)
         by_target = share * slope * pump.by_lift
@@ -92,8 +97,8 @@ def _stopped(depth: Vector, proposed: Vector, corner: Any) -> Vector:
 def stop_at_switches(plan: Plan, lanes: Lanes, damped: Vector) -> None:
     """Keep Newton's method from leaping to and fro over the ramps of a pump's law."""
     for index in range(len(plan.pumps)):
-        pump, place = plan.pumps[index], len(plan.pipes) + len(plan.regulators) + index
-        well, foot = lanes.trials[pump.source], _threshold(pump, lanes.links[place])
+        pump, switch = plan.pumps[index], lanes.switches[len(plan.regulators) + index]
+        well, foot = lanes.trials[pump.source], _threshold(pump, switch)
         depth = get(well.depth)
         proposed = stopped = _stopped(depth, get(well.next_depth), foot + 0.5 * RAMP_M)
         if not pump.by_lift and any_lane(damped):
@@ -105,15 +110,19 @@ def stop_at_switches(plan: Plan, lanes: Lanes, damped: Vector) -> None:
 
 @inlined_in_place
 def end_structures(plan: Plan, lanes: Lanes, done: Vector) -> None:
-    """Deliver their water, and switch the pumps."""
+    """Deliver their water, and order the pumps on or off by their depths."""
     trials, place = lanes.trials, len(plan.pipes)
+    for switch in lanes.switches:
+        put(switch.ordered, get(switch.setting))
+        put_where(done, switch.ruled, zeros(get(switch.ruled)))
     for link in plan.regulators:
         deliver(link, lanes.tangents[place], lanes.links[place], trials, lanes.nodes, done)
         place += 1
     for pump in plan.pumps:
-        state, depth = lanes.links[place], get(trials[pump.source].next_depth)
-        deliver(pump, lanes.tangents[place], state, trials, lanes.nodes, done)
-        stops = (depth < pump.off + RAMP_M) & (pump.off > 0)
-        running = select(depth > pump.on, 1.0, select(stops, 0.0, get(state.running)))
-        put_where(done, state.running, running)
+        deliver(pump, lanes.tangents[place], lanes.links[place], trials, lanes.nodes, done)
+        depth, switch = get(trials[pump.source].next_depth), lanes.switches[place - len(plan.pipes)]
+        setting = get(switch.ordered)
+        starts = (depth > pump.on) & (setting == 0.0)
+        stops = (depth < pump.off + RAMP_M) & (depth <= pump.on) & (pump.off > 0)
+        put(switch.ordered, select(starts, 1.0, select(stops, 0.0, setting)))
         place += 1
