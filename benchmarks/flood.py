@@ -20,7 +20,7 @@ import numpy as np
 
 import shocknet as sn
 from shocknet.ensemble.agreement import agreement_of
-from shocknet.solvers.water.solver import Solver
+from shocknet.solvers.water.solver import BATCH, Solver
 from shocknet.studies.flood.sewer import prepare_sewer
 from shocknet.studies.flood.storms import RandomStorms
 from shocknet.studies.flood.swmm_run import Swmm
@@ -153,15 +153,15 @@ def scale(_):
         network = sn.read(f"sewer:nodes={size}")
         prepared = prepare_sewer(network)
         random = RandomStorms.over(network, prepared.impervious_area_m2, 60, seed=0)
-        storms = [random[index] for index in range(32)]
+        storms = [random[index] for index in range(BATCH)]
         planning, solver = timed(Solver, prepared.model)
         tracemalloc.start()
         running, found = timed(solver.run, storms, UNTIL_S)
         memory = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(
-            f"{size:,} nodes: {planning:.2f} s to plan and settle; {running / 32 * 1e3:.1f} ms a "
-            f"storm, {running / 32 / size * 1e6:.1f} us a node; {memory / 1e6:.1f} MB, "
+            f"{size:,} nodes: {planning:.2f} s to plan and settle; {running / BATCH * 1e3:.1f} ms "
+            f"a storm, {running / BATCH / size * 1e6:.1f} us a node; {memory / 1e6:.1f} MB, "
             f"{memory / size / 1e3:.1f} kB a node; {found.steps.mean():.0f} steps, "
             f"{found.shortened_steps.mean():.1f} shortened, {found.unconverged_steps.sum()} "
             f"unconverged; {found.surcharged.mean():.0%} surcharged"
@@ -176,7 +176,7 @@ def main():
     parser.add_argument("--cache", type=Path, help="a folder of your own for SWMM's answers")
     parser.add_argument("--only", nargs="+", help="the sewers' names")
     parser.add_argument("--storms", type=int, default=40)
-    parser.add_argument("--large-storms", type=int, default=16, help=f"from {LARGE} nodes")
+    parser.add_argument("--large-storms", type=int, default=8, help=f"from {LARGE} nodes")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--workers", type=int, default=2, help="SWMM runs at once, for agreement")
     options = parser.parse_args()
