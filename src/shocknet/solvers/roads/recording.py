@@ -4,9 +4,16 @@ import numpy as np
 
 from shocknet._arrays import Floats
 from shocknet.solvers.roads.links import JAM_DENSITY, STEP, WAVE_SPEED, Links
-from shocknet.solvers.roads.reference import count_at
 
 _HALVINGS = 12
+
+
+def count_at(counts: Floats, steps: Floats) -> Floats:
+    """Each link's (column's) running count at its own time, which may lie between two steps."""
+    steps = np.clip(steps, 0, len(counts) - 1)
+    before, links = np.minimum(steps.astype(int), len(counts) - 2), np.arange(counts.shape[1])
+    earlier, later = counts[before, links], counts[before + 1, links]
+    return earlier + (steps - before) * (later - earlier)
 
 
 def queue_share(links: Links, entered: Floats, left: Floats, step: int) -> Floats:

@@ -11,6 +11,7 @@ from shocknet.solvers.roads.causes import Counts, queues_on_roads
 from shocknet.solvers.roads.inputs import Roads, Scenarios
 from shocknet.solvers.roads.links import FULL, NOBODY, QUEUE_STEPS, QUEUE_VEHICLES, STEP
 from shocknet.solvers.roads.outcome import NO_LINK, Queues
+from shocknet.solvers.roads.recording import count_at
 from shocknet.solvers.roads.surge_mix import SurgeMix
 from shocknet.solvers.roads.timeline import factors_by_step, step_count
 from shocknet.solvers.roads.wiring import Wiring, wire
@@ -22,14 +23,6 @@ def run_reference(roads: Roads, routes: Routes, scenarios: Scenarios, until: flo
     return queues_on_roads(
         wiring, Counts(*(np.stack(part, -1) for part in zip(*runs, strict=True)))
     )
-
-
-def count_at(counts: Floats, steps: Floats) -> Floats:
-    """Each link's (column's) running count at its own time, which may lie between two steps."""
-    steps = np.clip(steps, 0, len(counts) - 1)
-    before, links = np.minimum(steps.astype(int), len(counts) - 2), np.arange(counts.shape[1])
-    earlier, later = counts[before, links], counts[before + 1, links]
-    return earlier + (steps - before) * (later - earlier)
 
 
 def _run(wiring: Wiring, scenario: Scenarios, steps: int) -> Counts:

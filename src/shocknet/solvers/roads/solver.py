@@ -26,6 +26,8 @@ BATCH = LANES
 """This many scenarios take hardly longer than one."""
 # The engine returns to Python, where Ctrl-C is heard, after a few hundredths of a second.
 _LINK_STEPS_PER_CALL = 1_000_000
+# For each turn and each road in a scenario, with the copies made on the way.
+_RESULT_BYTES = 40
 
 Stop = Callable[[], bool] | None
 
@@ -49,8 +51,12 @@ class RoadSolver:
     @property
     def bytes_per_run(self) -> int:
         """The memory that a thread needs for one batch, with its result."""
-        rows = sum(values.nbytes for values in empty_roads(self._wiring, self._layout)[:5])
-        return LANES * (rows + 40 * len(self._layout.feeder) + 40 * len(self._wiring.link_of_road))
+        state = empty_roads(self._wiring, self._layout)
+        rows = sum(
+            values.nbytes for values in (state.flows, state.queues, state.turns, state.history)
+        )
+        places = len(self._layout.feeder) + len(self._wiring.link_of_road)
+        return LANES * (rows + _RESULT_BYTES * places)
 
     def run(self, scenarios: Scenarios, stop: Stop = None) -> Queues:
         """A scenario's row is the same to the bit, whichever others are run with it.
