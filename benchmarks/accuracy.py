@@ -58,7 +58,7 @@ def simulated(folder, name, network, model, realizations):
     path = folder / re.sub(r"[^\w.=-]+", "_", name) / "nodes.csv"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        sn.assess(network, model, realizations, seed=1).nodes.to_csv(path)
+        sn.assess(network, model, realizations, 1, control_variate=False).nodes.to_csv(path)
     table = pd.read_csv(path, dtype={"node": str}, keep_default_na=False).set_index("node")
     return table.loc[network.ids[network.degree > 0]]
 

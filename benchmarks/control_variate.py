@@ -1,9 +1,9 @@
 """The figures of docs/control-variate.md.
 
-    python benchmarks/control_variate.py NETWORKS [gain] [cost] [coverage] [--cache FOLDER]
+    python benchmarks/control_variate.py NETWORKS [gain] [margin] [cost] [coverage] [--cache FOLDER]
 
-NETWORKS is the folder of real networks. `gain` and `cost` are timed, and run by default.
-`coverage` is not, and takes a quarter of an hour unless its simulations are in the cache.
+NETWORKS is the folder of real networks. The first three parts are timed, and run by default.
+`coverage` is not, and takes eight minutes unless its simulations are in the cache.
 """
 
 import argparse
@@ -37,6 +37,11 @@ FILES = {
 }
 SHORT, LONG = 100, 1000
 RARE = 0.01
+COVERED = [
+    ("the paper's grid", None, 4000),
+    ("with capacities", None, 4000),
+    ("scale-free:nodes=100", sn.Model(dissipation=0.004, window=250), 60_000),
+]
 
 
 def read(folder, name):
@@ -72,17 +77,21 @@ def gain(folder, _cache):
     counts = dict.fromkeys([*FILES, "scale-free", "with capacities"], 200)
     for name, count in (counts | {"western US grid": 60, "Friedrichshain streets": 640}).items():
         network = read(folder, name)
-        found = sn.assess(network, None, count).run["correction"]
+        found = sn.assess(network, None, count, workers=1).run["correction"]
         dearer = slowdown(network, None, 3)[1]
         cells = f"{found['gain']:.0f}× | {found['gain_in_top']:.0f}×"
         cells += f" | {found['stand_ins'] / count:.0f} | {dearer:.2f}×"
         print(f"| {name} | {cells} | {found['gain_in_top'] / dearer:.0f}× |", flush=True)
+
+
+def margin(folder, _cache):
     grid = read(folder, "the paper's grid")
-    for on in (True, False):
-        run = sn.assess(grid, margin=0.01 if on else 0.03, workers=2, control_variate=on).run
-        count, seconds = run["realizations"], run["seconds"]
-        wanted = run["margin"]["wanted"]
-        print(f"control_variate={on}, margin={wanted}: {count} realizations in {seconds:.1f} s")
+    sn.assess(grid, realizations=1)  # loads the compiled code
+    run = sn.assess(grid, margin=0.01, workers=2).run
+    count, seconds = run["realizations"], run["seconds"]
+    print(f"The paper's grid on two workers, margin 0.01: {count} realizations in {seconds:.1f} s")
+    enough = 5000 / run["correction"]["gain_in_top"]
+    print(f"As exact in the top 5% as 5000 plain: {enough:.0f}, {enough / count * seconds:.1f} s")
 
 
 def cost(folder, _cache):
@@ -131,10 +140,8 @@ def coverage(folder, cache):
     widened by the count's own error. The corrected reference is taken as exact.
     """
     print("| network | run | nodes | covered, corrected | plain, widened | plain | bias | cut |")
-    cases = [("the paper's grid", 4000), ("with capacities", 4000)]
-    cases += [("Friedrichshain streets", 4000), ("scale-free:nodes=100", 100_000)]
-    for name, count in cases:
-        mesh = build_mesh(read(folder, name), None)
+    for name, model, count in COVERED:
+        mesh = build_mesh(read(folder, name), model)
         overloaded = simulated_overloads(mesh, count, cache / f"{name.replace(':', ' ')}.npy")
         # The small network's simulations serve mostly as a reference.
         parts = list(short_runs(mesh, overloaded[:10_000]))
@@ -181,9 +188,10 @@ def judge(parts, overloaded, size):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", type=Path)
-    parser.add_argument("parts", nargs="*", default=["gain", "cost"])
+    parser.add_argument("parts", nargs="*", default=["gain", "margin", "cost"])
     parser.add_argument("--cache", type=Path, default=Path("simulations"))
     given = parser.parse_args()
     warnings.simplefilter("ignore", sn.ShocknetWarning)
     for part in given.parts:
-        {"gain": gain, "cost": cost, "coverage": coverage}[part](given.networks, given.cache)
+        parts = {"gain": gain, "margin": margin, "cost": cost, "coverage": coverage}
+        parts[part](given.networks, given.cache)

@@ -107,7 +107,7 @@ def two_cores(paper_grid):
         [[seconds(sn.assess, network, None, count, workers=n) for n in (1, 2)] for _ in range(5)]
     )
     print(f"Two workers against one: {np.median(times[:, 0] / times[:, 1]):.2f}×")
-    study = seconds(sn.assess, network, None, 5000, workers=2)
+    study = seconds(sn.assess, network, None, 5000, workers=2, control_variate=False)
     print(f"5000 realizations on two workers: {study:.0f} s")
 
 

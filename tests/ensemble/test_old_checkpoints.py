@@ -62,7 +62,7 @@ def test_it_extends_to_what_a_new_run_gives(study, tmp_path):
     old, new = old_checkpoint(study, tmp_path / "old"), tmp_path / "new"
     table, columns = COMPARED[study]
     run = getattr(released_runs, study)
-    plain = {"control_variate": False} if study in ("assess", "sweep") else {}
+    plain = {"control_variate": False} if study in ("assess", "reinforce", "sweep") else {}
     extended = getattr(run(longer=True, checkpoint=old), table)
     fresh = getattr(run(longer=True, checkpoint=new, **plain), table)
     # On another CPU rounding can change a perturbation, but not the directions, which matter most.

@@ -49,7 +49,7 @@ MarginFlag = Annotated[
 ControlVariateFlag = Annotated[
     bool | None,
     Parameter(
-        help="Sharpen the vulnerabilities with a quick stand-in for each realization, or only "
+        help="Narrow the intervals with a quick stand-in for each realization, or only "
         "count. On by default, unless a run that is resumed began without it."
     ),
 ]

@@ -31,6 +31,7 @@ def reinforce(
     search_realizations: int | None = None,
     seed: options.SeedFlag = 0,
     precision: Precision = "float32",
+    control_variate: options.ControlVariateFlag = None,
     running: options.RunningFlags = options.DEFAULT_RUNNING,
     model: options.ModelFlags = options.DEFAULT_MODEL,
     reading: options.ReadFlags = options.DEFAULT_READING,
@@ -63,6 +64,7 @@ def reinforce(
             search_realizations=search_realizations,
             seed=seed,
             precision=precision,
+            control_variate=control_variate,
             **run_options,
         )
         result.save(out, overwrite=True)

@@ -43,8 +43,6 @@ class Outline(NamedTuple):
     """By node: its capacity, or NaN where `share_of_total` decides."""
     share_of_total: float
     """A node is overloaded from this share of the load of all nodes."""
-    width: float
-    """The range of relative error of a load."""
 
 
 @once_per_mesh
@@ -72,10 +70,8 @@ def outline(mesh: Mesh) -> Outline:
         tick_count=math.ceil(duration / tick),
         duration=duration,
         window=model.window,
-        limit=np.where(mesh.connected, mesh.capacity, np.inf),
+        limit=np.minimum(mesh.capacity, np.finfo(np.float32).max).astype(np.float32),
         share_of_total=model.overload_factor / int(np.count_nonzero(mesh.connected)),
-        # A pulse's time is known to a tick, and its weight in a mean changes over the memory.
-        width=1 / TICKS_PER_MEMORY,
     )
 
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from shocknet._arrays import Floats
 from shocknet.predictors.stand_in import ticks
-from shocknet.predictors.stand_in.outline import outline
+from shocknet.predictors.stand_in.outline import TICKS_PER_MEMORY, outline
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.orientation import orient
 from shocknet.solvers.streams import PERTURBATIONS, subkey
 from shocknet.solvers.vectors import LANES, aligned_zeros
 
+ERROR_RANGE = 1 / TICKS_PER_MEMORY
+"""Relative to a load. A pulse's time is known to a tick, and its weight fades over the memory."""
 WORK_PER_CALL = 2_000_000
 """Nodes, edges and draws in a tenth of a second or so, after which Python gets to see Ctrl-C."""
 
@@ -55,13 +57,17 @@ class StandIn:
         return lanes.nodes[ticks.MEAN].T[: len(keys)].copy()
 
     def overloads(self, keys: Sequence[np.uint64]) -> Floats:
-        """By key and node: the chance of an overload, if a load's error is spread evenly."""
+        """By key and node: the chance of an overload."""
         plan, loads = self.plan, self.loads(keys)
         relative = np.float32(plan.share_of_total) * loads.sum(axis=1, keepdims=True)
-        with np.errstate(all="ignore"):
-            limit = plan.limit.astype(np.float32)
-            chance = (loads / np.where(np.isnan(limit), relative, limit) - 1) / plan.width + 0.5
-        return np.minimum(np.fmax(chance, 0), 1)  # fmax also turns 0/0 into 0
+        return chance_above(loads, np.where(np.isnan(plan.limit), relative, plan.limit))
+
+
+def chance_above(loads: Floats, limits: Floats) -> Floats:
+    """That the simulated loads pass their limits, if the stand-in's errors are spread evenly."""
+    with np.errstate(all="ignore"):
+        chance = (loads / limits - 1) / ERROR_RANGE + 0.5
+    return np.minimum(np.fmax(chance, 0), 1)  # fmax also turns 0/0 into 0
 
 
 def _fields(fields: int, places: int) -> Floats:

@@ -3,14 +3,11 @@
 import time
 from typing import Unpack
 
-import numpy as np
-
 from shocknet._checks import check_choice, whole_number
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import check_before_run
 from shocknet.ensemble.job import Job
 from shocknet.ensemble.margin import planned_realizations
-from shocknet.errors import InputError
 from shocknet.network.network import Network
 from shocknet.predictors import centrality
 from shocknet.predictors.flow.validity import can_estimate, check_range
@@ -20,9 +17,10 @@ from shocknet.studies.assess import tables
 from shocknet.studies.assess.forecast import slowdown, with_stand_ins
 from shocknet.studies.assess.job import EstimateJob, SimulationJob
 from shocknet.studies.assess.notes import IS_AN_ESTIMATE, assessment_notes, assessment_warnings
-from shocknet.studies.assess.record import OLD_VALUES, AssessmentRun
+from shocknet.studies.assess.record import AssessmentRun
 from shocknet.studies.assess.result import Assessment
 from shocknet.studies.assess.vulnerability import VulnerabilityMargin, correction, correction_note
+from shocknet.studies.burgers.control_variate import uses_control_variate
 from shocknet.studies.burgers.forecast import memory_needed, time_needed
 from shocknet.studies.burgers.notes import shape_notes, trap_warnings
 from shocknet.studies.burgers.result import record_mesh_run
@@ -135,21 +133,3 @@ def assess(
             seconds=round(time.perf_counter() - started, 3),
         ),
     )
-
-
-def uses_control_variate(
-    wanted: bool | None, method: Method, execution: Execution, stage: str | None = None
-) -> bool:
-    """Decide the argument `control_variate`. Left open, it stays as a checkpoint has it."""
-    if not isinstance(wanted, bool | np.bool_ | None):
-        raise InputError(f"control_variate is {wanted!r}. Use True, False or None.")
-    if method == "estimate":
-        if wanted:
-            raise InputError(
-                "The control variate corrects a simulation, and method is 'estimate'. "
-                "Leave out one of the two."
-            )
-        return False
-    if wanted is None:
-        return execution.saved_settings(OLD_VALUES, stage).get("control_variate", True)
-    return bool(wanted)

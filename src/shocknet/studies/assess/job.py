@@ -13,8 +13,8 @@ from shocknet.solvers.burgers.engine.realization import Realization, realize
 from shocknet.solvers.burgers.parameters import Precision
 from shocknet.solvers.streams import realization_key, seed_key
 from shocknet.studies.assess.overloads import tally_loads
-from shocknet.studies.assess.record import OLD_VALUES
 from shocknet.studies.assess.stand_ins import obstacle, tally_corrected
+from shocknet.studies.burgers.control_variate import OLD_VALUES
 from shocknet.studies.burgers.job import (
     MeshJob,
     estimated_block_size,

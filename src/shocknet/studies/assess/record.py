@@ -9,9 +9,6 @@ from shocknet.results.provenance import RunRecord
 from shocknet.solvers.burgers.parameters import Method, Precision
 from shocknet.studies.burgers.diagnostics import BurnIn, MassBudgetRecord, StepGuard
 
-OLD_VALUES: Mapping[str, Any] = {"control_variate": False}
-"""The settings that the first release lacked, as it ran."""
-
 
 class Correlations(TypedDict):
     """How well the two halves of the ensemble, and each predictor, match the ranking."""

@@ -15,7 +15,8 @@ from shocknet.studies.assess import figures, reasons
 from shocknet.studies.assess.groups import vulnerable_groups
 from shocknet.studies.assess.page import assessment_page
 from shocknet.studies.assess.ranking import Ranking
-from shocknet.studies.assess.record import OLD_VALUES, AssessmentRun
+from shocknet.studies.assess.record import AssessmentRun
+from shocknet.studies.burgers.control_variate import OLD_VALUES
 from shocknet.studies.burgers.result import BurgersResult
 
 if TYPE_CHECKING:

@@ -12,14 +12,13 @@ from shocknet.ensemble.tally import Tally
 from shocknet.predictors.stand_in.outline import stand_ins_per_simulation
 from shocknet.predictors.stand_in.prediction import StandIn
 from shocknet.solvers.burgers.mesh import Mesh
-from shocknet.solvers.streams import realization_key, seed_key
 from shocknet.solvers.vectors import LANES
+from shocknet.studies.burgers.control_variate import MOST_RISK, StandInKeys
 from shocknet.studies.burgers.job import simulated_block_size
 
-STAND_IN_FAMILY = 5
-OWN, STRANGER, FIRST_OTHER = range(3)
-"""A realization's stand-ins: its own, one to judge that against, and those for the mean."""
-USUAL_RISK, MOST_RISK = 0.03, 0.08
+FIRST_OTHER = 2
+"""A realization's stand-ins are its own, a stranger to judge that by, and others for the mean."""
+USUAL_RISK = 0.03
 """What a block spends before it knows whether stand-ins help, as a share of its simulations."""
 LEAST_PROMISE, MOST_PROMISE = 3, 40
 """How many times a block finds that its own stand-ins cut the variance: at least, for more
@@ -44,15 +43,7 @@ def tally_corrected(mesh: Mesh, seed: int, start: int, overloaded: Floats, cance
     """
     stand_in, indices = StandIn(mesh, cancel), range(start, start + len(overloaded))
     cheapness, first = stand_ins_per_simulation(mesh), _first_round(mesh)
-    own_key, family = seed_key(seed), seed_key(seed, STAND_IN_FAMILY)
-
-    def keys(index: int, numbers: range) -> list[np.uint64]:
-        others = realization_key(family, index)
-        return [
-            realization_key(own_key, index) if number == OWN else realization_key(others, number)
-            for number in numbers
-        ]
-
+    keys = StandInKeys(seed).of
     predicted = _predict(stand_in, [key for index in indices for key in keys(index, range(first))])
     missed, others, strange = np.empty_like(overloaded), np.empty_like(overloaded), 0.0
     for row, outcome in enumerate(overloaded):

@@ -99,6 +99,8 @@ def correlations(network: Network, mesh: Mesh, tally: Tally, **extra: Floats) ->
         scale = np.divide(used, total, out=np.zeros(len(total)), where=total > 0)
         halves, estimated = halves * scale, None if estimated is None else estimated * scale
     halves = halves[:, connected]
+    # Corrected overloads are cut off, as in the table of nodes.
+    whole = np.clip(halves.sum(axis=0), 0, tally.realizations if quantity == "overloads" else None)
     predictors = {
         "estimate": estimated,
         "basin_size": mean_basin_size(tally),
@@ -106,10 +108,10 @@ def correlations(network: Network, mesh: Mesh, tally: Tally, **extra: Floats) ->
         **extra,
     }
     scores = {
-        name: None if values is None else agreement(values[connected], halves.sum(axis=0))
+        name: None if values is None else agreement(values[connected], whole)
         for name, values in predictors.items()
     }
-    return cast(Correlations, {"split_half": spearman(halves[0], halves[1]), **scores})
+    return cast(Correlations, {"split_half": spearman(*np.maximum(halves, 0)), **scores})
 
 
 def diagnostics(mesh: Mesh, tally: Tally) -> Diagnostics:

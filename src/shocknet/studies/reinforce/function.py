@@ -17,6 +17,7 @@ from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.parameters import PRECISIONS, Model, Precision
 from shocknet.solvers.burgers.steady import plan_burn_in
 from shocknet.studies.burgers import forecast
+from shocknet.studies.burgers.control_variate import uses_control_variate
 from shocknet.studies.burgers.notes import shape_notes, trap_warnings
 from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.burgers.resuming import mesh_to_run
@@ -26,6 +27,7 @@ from shocknet.studies.reinforce.candidate_table import read_candidates
 from shocknet.studies.reinforce.candidates import every_candidate, named, possible, with_costs
 from shocknet.studies.reinforce.given_plan import read_plan, with_alternatives
 from shocknet.studies.reinforce.job import propose, time_needed, verify
+from shocknet.studies.reinforce.luck import PLAIN, SHARPENED
 from shocknet.studies.reinforce.problem import ROUNDING, Problem
 from shocknet.studies.reinforce.record import ReinforcementRun
 from shocknet.studies.reinforce.result import Reinforcement
@@ -50,6 +52,7 @@ def reinforce(
     seed: int = 0,
     precision: Precision = "float32",
     workers: int | None = None,
+    control_variate: bool | None = None,
     **options: Unpack[RunOptions],
 ) -> Reinforcement:
     """Find the interventions that best lower the expected overloads, and verify them.
@@ -90,6 +93,7 @@ def reinforce(
     }
     realizations = whole_number("realizations", realizations, 2)
     check_choice("precision", precision, PRECISIONS)
+    control_variate = uses_control_variate(control_variate, "simulate", execution, "verify")
     plan_burn_in(mesh.model)  # refuses a burn-in without end before anything is compiled
     rows, left_out = _candidates(network, mesh, actions, candidates, posed["budget"], steps)
     given = () if steps is None else tuple(range(len(steps)))
@@ -107,8 +111,8 @@ def reinforce(
     problem = Problem.pose(network, mesh, rows, **posed)
     proposal = propose(network, problem, aim, execution, given)
     search_seconds = time.perf_counter() - started
-    verdict, chosen, gains, as_proposed, job, tally = verify(
-        problem, aim, proposal, realizations, precision, execution
+    verdict, chosen, gains, as_proposed, job, tally, corrected = verify(
+        problem, aim, proposal, realizations, precision, control_variate, execution
     )
 
     comparison, nodes = tables.comparison_table(job, tally), tables.node_table(network, job, tally)
@@ -118,6 +122,7 @@ def reinforce(
         "plan": os.fspath(plan) if isinstance(plan, str | os.PathLike) else None,
         "realizations": realizations,
         "precision": precision,
+        "control_variate": control_variate,
     }
     return Reinforcement(
         network=network,
@@ -139,6 +144,7 @@ def reinforce(
             notes=shape_notes(network, mesh)
             + on_plan
             + left_out
+            + [SHARPENED if corrected else PLAIN] * control_variate
             + notes.plan_notes(problem, chosen, comparison.loc["plan"], tally, given=bool(given)),
             aim=aim,
             verdict=verdict,

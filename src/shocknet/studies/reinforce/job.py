@@ -16,6 +16,7 @@ from shocknet.studies.burgers.forecast import expected_seconds
 from shocknet.studies.reinforce import baselines, tables
 from shocknet.studies.reinforce.actions import CAPACITY
 from shocknet.studies.reinforce.aims import Aim
+from shocknet.studies.reinforce.luck import sharpened
 from shocknet.studies.reinforce.notes import Verdict, judge
 from shocknet.studies.reinforce.problem import Plan, Problem
 from shocknet.studies.reinforce.search import Search
@@ -45,6 +46,8 @@ class Verified(NamedTuple):
     """The plan's row of the comparison, from before any withdrawal."""
     job: VerificationJob
     tally: Tally
+    corrected: bool
+    """Whether the gains in the tally are those of the control variate."""
 
 
 def propose(
@@ -69,17 +72,22 @@ def verify(
     proposal: Proposal,
     realizations: int,
     precision: Precision,
+    control_variate: bool,
     execution: Execution,
 ) -> Verified:
     """Simulate the plan and the baselines, in realizations that the search has not seen."""
     plan, gains = proposal.plan, proposal.estimated_gains
-    job = VerificationJob(problem, aim, precision, plan, proposal.shares, proposal.baselines)
-    tally = execution.run(job, realizations, "verify")
+    job = VerificationJob(
+        problem, aim, precision, plan, proposal.shares, proposal.baselines, control_variate
+    )
+    counted = execution.run(job, realizations, "verify")
+    corrected = sharpened(counted)
+    tally = corrected or counted
     as_proposed = tables.comparison_table(job, tally).loc["plan"]
     verdict = judge(as_proposed)
     if verdict == "none" and not proposal.given:
         plan, gains, tally = (), gains[:0], tables.without_plan(tally)
-    return Verified(verdict, plan, gains, as_proposed, job, tally)
+    return Verified(verdict, plan, gains, as_proposed, job, tally, corrected is not None)
 
 
 def time_needed(

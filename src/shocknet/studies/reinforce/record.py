@@ -16,6 +16,7 @@ class ReinforcementRun(RunRecord):
     plan: str | None
     realizations: int
     precision: Precision
+    control_variate: bool
 
     aim: str
     verdict: str

@@ -10,6 +10,7 @@ import pandas as pd
 from shocknet.formats.tables.spreadsheet import write_network
 from shocknet.network.network import Network
 from shocknet.results.exports import Exports
+from shocknet.studies.burgers.control_variate import OLD_VALUES
 from shocknet.studies.burgers.result import BurgersResult
 from shocknet.studies.reinforce.record import ReinforcementRun
 
@@ -32,7 +33,7 @@ class Reinforcement(BurgersResult, Exports):
 
     csv_tables = ("plan", "comparison", "nodes")
     other_files = ("report.html", "network/edges.csv", "network/nodes.csv")
-    old_values = MappingProxyType({"plan": None})
+    old_values = MappingProxyType({"plan": None, **OLD_VALUES})
 
     @property
     def recommended(self) -> bool:

@@ -34,7 +34,7 @@ def comparison_table(job: VerificationJob, tally: Tally) -> pd.DataFrame:
         "interventions": tally.mean("interventions"),
         "cost": tally.mean("cost"),
         "before": float(before),
-        "after": before - gain,
+        "after": np.maximum(before - gain, 0),  # a control variate can take it below
         **paired.interval("gain", gain, np.diag(spread), count),
         "injected": tally.mean("injected") * job.problem.mesh.model.amplitude,
         "injected_change": tally.sums["injected"] / tally.sums["unchanged_injected"] - 1,

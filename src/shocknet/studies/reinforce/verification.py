@@ -14,11 +14,13 @@ from shocknet.solvers.burgers.engine.realization import Realization, realize
 from shocknet.solvers.burgers.mesh import Mesh
 from shocknet.solvers.burgers.parameters import Precision
 from shocknet.solvers.streams import realization_key, seed_key
+from shocknet.studies.burgers.control_variate import OLD_VALUES
 from shocknet.studies.burgers.job import MeshJob, predicted_halvings, simulated_block_size
 from shocknet.studies.burgers.old_values import old_model_values
 from shocknet.studies.reinforce import aims
 from shocknet.studies.reinforce.baselines import random_plan
 from shocknet.studies.reinforce.estimates import SEARCH_FAMILY
+from shocknet.studies.reinforce.luck import CORRECTED, Luck, can_help
 from shocknet.studies.reinforce.problem import Plan, Problem, Variant, digest
 
 PILOTS = (8, 100)
@@ -77,6 +79,7 @@ class VerificationJob:
     plan: Plan
     shares: Floats
     ranked: dict[str, Plan]
+    control_variate: bool = False
 
     @property
     def block_size(self) -> int:
@@ -85,11 +88,12 @@ class VerificationJob:
     @property
     def identity(self) -> dict[str, Any]:
         plans = digest(self.aim, self.plan, self.shares, self.ranked)
-        return self.problem.identity | {"precision": self.precision, "plan": plans}
+        settings = {"precision": self.precision, "control_variate": self.control_variate}
+        return self.problem.identity | settings | {"plan": plans}
 
     @property
     def old_values(self) -> dict[str, Any]:
-        return old_model_values()
+        return {**old_model_values(), **OLD_VALUES}
 
     @property
     def steps(self) -> list[int]:
@@ -105,6 +109,7 @@ class VerificationJob:
 
     def run_block(self, start: int, stop: int, cancel: Event) -> Tally:
         tally, stride = Tally(stop - start), self.step_stride
+        corrects = self.control_variate and can_help(self.problem.mesh, self.aim)
         for index in range(start, stop):
             pairs = _Pairs(self, realization_key(seed_key(self.problem.seed), index), cancel)
             plans = [
@@ -126,8 +131,19 @@ class VerificationJob:
                 not_steady=int(not pairs.first.steady),
                 **pairs.by_node(self.plan),
             )
+            luck = Luck(self.problem, index, cancel) if corrects else None
+            if luck:
+                lucky = luck.gains(plans)
+                _add_corrected(tally, "gain", gain - lucky)
+                tally.add(
+                    corrected_harm=pairs.harm(pairs.unchanged) - luck.under(()),
+                    corrected_scaled_gain=scaled_gain - lucky,
+                )
             if self.plan and index % stride == 0:
-                gain, injected, _ = pairs.compare([self.plan[:count] for count in self.steps])
+                so_far = [self.plan[:count] for count in self.steps]
+                gain, injected, _ = pairs.compare(so_far)
+                if luck:
+                    _add_corrected(tally, "step_gain", gain - luck.gains(so_far))
                 tally.add(
                     step_realizations=1,
                     step_gain=gain,
@@ -137,6 +153,10 @@ class VerificationJob:
                 )
             tally.add(halved=int(any(run.halvings for run in pairs.runs.values())))
         return tally
+
+
+def _add_corrected(tally: Tally, name: str, gain: Floats) -> None:
+    tally.add(**{CORRECTED + name: gain, f"{CORRECTED}{name}_products": np.outer(gain, gain)})
 
 
 class _Pairs:

@@ -9,7 +9,7 @@ from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import Duration, check_before_run
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.parameters import METHODS, Method, Model
-from shocknet.studies.assess.function import uses_control_variate
+from shocknet.studies.burgers.control_variate import uses_control_variate
 from shocknet.studies.burgers.repeated import WHOLE_RUN
 from shocknet.studies.burgers.result import record_mesh_run
 from shocknet.studies.burgers.resuming import mesh_to_run

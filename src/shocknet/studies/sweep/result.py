@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from shocknet.results.exports import Exports
-from shocknet.studies.assess.record import OLD_VALUES
+from shocknet.studies.burgers.control_variate import OLD_VALUES
 from shocknet.studies.burgers.result import BurgersResult
 from shocknet.studies.sweep.record import SweepRun
 
