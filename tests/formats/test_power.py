@@ -217,6 +217,9 @@ def test_small_cut_and_foreign_mat_files(read, tmp_path):
     assert sn.read(path).nodes["name"].to_dict() == {"1": "ash", "2": "birch"}
     with pytest.raises(sn.InputError, match="damaged"):
         read(path.read_bytes()[:300], "cut.mat")
+    scipy.io.savemat(path, {"A": np.zeros((3000, 3000))}, do_compression=True)
+    with pytest.raises(sn.InputError, match="unpacks to more than the limit"):
+        sn.read(path)
     scipy.io.savemat(path, {"A": np.eye(3)})
     with pytest.raises(sn.InputError, match="0 MATPOWER cases"):
         sn.read(path)

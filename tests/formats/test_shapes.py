@@ -59,6 +59,25 @@ def test_a_matrix_in_a_frame_or_a_sheet(tmp_path):
             assert pairs_of(sn.read(given)) == pairs(graph.edges)
 
 
+@pytest.mark.parametrize("none", ["", "NaN", "inf"])
+def test_a_matrix_of_distances_without_a_diagonal(read, none):
+    text = "x,1.5,2\n1.5,x,3\n2,3,x\n".replace("x", none)
+    assert edges(read(text, length_column="value")) == {"1-2": 1.5, "1-3": 2, "2-3": 3}
+
+
+def test_a_damaged_matrix_is_no_edge_list(read):
+    matrix = nx.to_pandas_adjacency(weighted(False, 30, "n{}".format), weight="length")
+    bare = matrix.to_csv(sep=" ", header=False, index=False)
+    for text in (bare.partition("\n")[2], bare[:-4] + "?\n", matrix.to_csv().replace("n1", "N", 1)):
+        with pytest.raises(sn.InputError, match="as many rows as columns"):
+            read(text)
+
+
+def test_a_matrix_whose_names_disagree_is_refused(read):
+    with pytest.raises(sn.InputError, match="the same names"):
+        read(",A,B,C\na,0,1,2\nb,1,0,3\nc,2,3,0\n")
+
+
 def test_columns_in_another_order_blanks_and_infinity(read):
     assert set(edges(read(",c,a,b\na,,,1\nb,2,inf\nc,-\n"))) == {"a>b", "b>c"}
 
@@ -70,6 +89,10 @@ def test_columns_in_another_order_blanks_and_infinity(read):
         "0 1 1\n1 2 1\n2 3 1\n",
         "from,to,length\n0,1,0\n1,0,0\n1,2,0\n",
         "1 2 3\n2 3\n3 1\n",
+        "1,2\n2,3\n1,4\n",
+        "2 1 1\n3 1 1\n1 2 3\n",
+        "2 1 1 2\n3 2 1\n4 3 1\n5 4 1 1 1\n",
+        "1 2 0 0 0\n2 3 0 0 0\n3 4 0 0 0\n4 5 0 0 0\n5 1 0 0 0\n",
         "1 2 5 1\n2 3 5 1\n3 4 5 1\n4 1 5 1\n",
     ],
 )

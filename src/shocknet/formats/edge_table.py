@@ -13,7 +13,8 @@ from shocknet.formats.assembly.ends import from_ids
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.gis.features import from_column
 from shocknet.formats.gis.lines import from_features
-from shocknet.formats.graphs import adjacency
+from shocknet.formats.graphs.adjacency_matrix import matrix_in
+from shocknet.formats.graphs.text_rows import TUPLE
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.reading import read_table, table_in
@@ -23,7 +24,7 @@ from shocknet.formats.tables.workbook import node_sheet
 _GEPHI_TYPES = {"directed", "undirected"}
 _ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
 # NetworkX's edge lists, whose commas separate no columns: (0, 0) (0, 1) {'a': 1, 'b': 2}
-_TUPLES = re.compile(f"(?:#.*\n|\n)*+(?:[^\\s,;]+ )?{adjacency.TUPLE}(?:[ ,;\t]|$)", re.MULTILINE)
+_TUPLES = re.compile(f"(?:#.*\n|\n)*+(?:[^\\s,;]+ )?{TUPLE}(?:[ ,;\t]|$)", re.MULTILINE)
 _DICTIONARIES = re.compile(r"(?:#.*\n|\n)*+[^\s,;]+ [^\s,;]+ \{['}]")
 _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?([-+.\w]+)")
 
@@ -45,7 +46,7 @@ def read(file: File, options: ReadOptions) -> Draft:
 def _quote_tuples(file: File, options: ReadOptions) -> ReadOptions:
     """Put quote marks around ids such as (0, 1), as a table would have them."""
     file.text = re.sub(
-        f'\\{{.*|"[^"\n]*"|({adjacency.TUPLE})',
+        f'\\{{.*|"[^"\n]*"|({TUPLE})',
         lambda found: f'"{found[1]}"' if found[1] else found[0],
         file.text,
     )
@@ -78,7 +79,7 @@ def _read_folder(folder: File, options: ReadOptions) -> Draft:
 
 
 def from_table(table: Table, options: ReadOptions) -> Draft:
-    if may_guess(options) and (matrix := adjacency.matrix_in(table, options)):
+    if may_guess(options) and (matrix := matrix_in(table, options)):
         return matrix
     draft = from_ids(table, options) if options.snap is None else None
     shapes = names.candidates(table.columns, "geometry")

@@ -16,10 +16,16 @@ from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.generated import GENERATORS, generate, is_users_own
 from shocknet.formats.gis import features, layers, lines
-from shocknet.formats.graphs import adjacency, live
+from shocknet.formats.graphs import live
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import pandapower_net, pypsa_network
-from shocknet.formats.recognition import READERS, folder_formats, format_named, recognise
+from shocknet.formats.recognition import (
+    READERS,
+    folder_formats,
+    format_named,
+    recognise,
+    table_format,
+)
 from shocknet.formats.roads import tntp
 from shocknet.formats.tables import names
 from shocknet.formats.tables.reading import table_in
@@ -117,8 +123,8 @@ def _read_file(path: str, options: ReadOptions) -> tuple[Draft, Origin]:
     kind = recognise(file) if options.format is None else format_named(options.format)
     if options.format and options.format.lower().endswith("inp"):
         kind = "swmm" if recognise(file) == "swmm" else kind
-    if kind == "csv" and options.format is None and not file.path.is_dir():
-        kind = (edge_table.may_guess(options) and adjacency.shape_of(file, options)) or kind
+    if kind == "csv" and options.format is None:
+        kind = table_format(file, options)
     draft = READERS[kind](file, options)
     if kind == "csv" and options.format is None and draft.edges.separator == " ":
         kind = "edgelist"

@@ -9,7 +9,16 @@ from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files import netcdf
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.gis import layers, lines
-from shocknet.formats.graphs import adjacency, gexf, gml, graphml, matrix_market, node_link, pajek
+from shocknet.formats.graphs import (
+    adjacency_list,
+    adjacency_matrix,
+    gexf,
+    gml,
+    graphml,
+    matrix_market,
+    node_link,
+    pajek,
+)
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.power import matpower, pandapower_net, pslf, psse, pypsa_network
 from shocknet.formats.roads import gmns, sumo, tntp
@@ -26,8 +35,8 @@ READERS: dict[str, Callable[[File, ReadOptions], Draft]] = {
     "gexf": gexf.read,
     "pajek": pajek.read,
     "matrix-market": matrix_market.read,
-    "matrix": adjacency.read_matrix,
-    "adjlist": adjacency.read_list,
+    "matrix": adjacency_matrix.read,
+    "adjlist": adjacency_list.read,
     "node-link": node_link.read,
     "matpower": matpower.read,
     "pandapower": pandapower_net.read,
@@ -106,6 +115,15 @@ def recognise(file: File) -> str:
     if file.path.name.lower().startswith("link.csv") and "node.csv" in files_in(file.folder):
         return "gmns"
     return found or "csv"
+
+
+def table_format(file: File, options: ReadOptions) -> str:
+    """What a text of rows and columns holds: edges, unless it has another shape."""
+    if file.path.is_dir() or not edge_table.may_guess(options):
+        return "csv"
+    if adjacency_matrix.is_matrix(file, options):
+        return "matrix"
+    return "adjlist" if adjacency_list.is_list(file, options) else "csv"
 
 
 def _netcdf_format(file: File) -> str:

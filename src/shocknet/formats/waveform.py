@@ -18,6 +18,7 @@ from shocknet.formats.tables.table import Table, listed
 from shocknet.network.network import Network
 
 _TIME = re.compile(r"t|(date)?time(stamp|s|sec|min|h|hrs?|d)?|date|(second|minute|hour|day)s?")
+_ABOUT_GAUGE = re.compile(".*cd|siteno|datetime")
 _DAY = 86_400
 # Hours from UTC, by the codes of the US Geological Survey. A download changes its zone in spring.
 _ZONES = {"UTC": 0, "GMT": 0, "AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9}
@@ -79,9 +80,9 @@ def _open(given: Any, options: ReadOptions) -> Table:
 def _from_gauge(table: Table) -> Table:
     """A download from the US Geological Survey, whose second row gives the columns' widths."""
     table = table.rows(np.array([not re.fullmatch(r"\d+d", at) for at in table.texts("datetime")]))
-    values = [name for name in table.columns if not re.search("_cd$|^site_no$|^datetime$", name)]
+    values = [name for name in table.columns if not _ABOUT_GAUGE.fullmatch(names.key(name))]
     # 00060 is the code of the discharge.
-    discharge = [name for name in values if "_00060" in name]
+    discharge = [name for name in values if "00060" in name]
     if len(values) > 1 and len(discharge) == 1:
         values = discharge
         table.notes.append(f"Of the series in {table.label}, the discharge {values[0]!r} was read.")

@@ -9,7 +9,7 @@ from shocknet.errors import InputError
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.files.documents import parse_json
 from shocknet.formats.files.file import File
-from shocknet.formats.graphs import adjacency
+from shocknet.formats.graphs.adjacency_list import from_lists
 from shocknet.formats.graphs.attributed import Graph
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
@@ -25,7 +25,7 @@ def read(file: File, options: ReadOptions) -> Draft:
     listing = next((key for key in ("links", "edges", "adjacency") if key in top), None)
     if listing is None and top and all(map(_is_list_of_ids, top.values())):
         rows = [(f"node {node!r}", [node, *map(_id, others)]) for node, others in top.items()]
-        return adjacency.from_lists(rows, file.label, options)
+        return from_lists(rows, file.label, options)
     if listing is None:
         raise InputError(
             f"{file.label} is JSON with no list 'links' or 'edges'. Write the graph with "

@@ -2,7 +2,9 @@
 
 import io
 import re
+import struct
 import warnings
+import zlib
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ import pandas as pd
 
 from shocknet.errors import InputError
 from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.files import limits
 from shocknet.formats.files.file import File
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables.table import Table
@@ -26,6 +29,7 @@ _COLUMNS = {
 # The DC grids of MatACDC and PowerModelsACDC, which disagree on the columns.
 _DC_GRID = ("branchdc", "dcbranch", "convdc", "dcconv")
 _ISOLATED = 4
+_COMPRESSED = 15
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*\n(?s:.*?)(?:^[ \t]*%\}[ \t]*$|\Z)", re.MULTILINE)
 _STRING_OR_COMMENT = re.compile(r"""('[^'\n]*'|"[^"\n]*")|(\.\.\.).*|[%#].*""")
 # In a matrix, "1 -2" is two cells, but "1 - 2" and "1 / 2" are one.
@@ -86,8 +90,11 @@ def _read_binary(file: File) -> Draft:
             "In GNU Octave, convert it with: load FILE; save -v7 case.mat"
         )
     try:
+        _check_unpacked_size(file)
         with warnings.catch_warnings(action="ignore"):
             stored = loadmat(io.BytesIO(file.data), simplify_cells=True)
+    except InputError:
+        raise
     except Exception as error:  # SciPy raises errors of many kinds on a damaged file
         raise InputError(f"{file.label} is damaged ({error}). Save it again.") from None
     # A case is a struct under any name, or in version 1 the variables themselves.
@@ -112,6 +119,19 @@ def _read_binary(file: File) -> Draft:
             tables[name] = Table(frame, file.label, "")
     names = [name if isinstance(name, str) else "" for name in np.ravel(case.get("bus_name", ()))]
     return _draft(file, tables, names, [name for name in case if np.size(case[name])])
+
+
+def _check_unpacked_size(file: File) -> None:
+    """After 128 bytes each variable has its kind and size, also inside a compressed one."""
+    data, start, total = file.data, 128, 0
+    tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
+    while start + tag.size <= len(data):
+        kind, size = tag.unpack_from(data, start)
+        start += tag.size
+        if kind == _COMPRESSED:
+            total += tag.unpack(zlib.decompressobj().decompress(data[start : start + size], 8))[1]
+            limits.check_size(file.label, total, len(data))
+        start += size
 
 
 def _draft(file: File, tables: dict[str, Table], names: list[str], others: list[str]) -> Draft:
