@@ -267,8 +267,8 @@ SUMO = """<?xml version="1.0" encoding="UTF-8"?>
 <lane id="high_2" index="2" speed="13.89" length="510"/></edge>
 <edge id="-high" from="q" to="p" priority="1" type="highway.primary">
 <lane id="-high_0" index="0" allow="bicycle" speed="5" length="510"/></edge>
-<edge id="low" from="q" to="r" priority="1"><lane id="low_0" index="0" speed="8" length="400"/>
-</edge>
+<edge id="low" from="q" to="r" priority="1" type="highway.track">
+<lane id="low_0" index="0" speed="8" length="400"/></edge>
 <edge id="back" from="r" to="p" priority="1"><lane id="back_0" index="0" speed="8" length="640"/>
 </edge>
 <junction id="p" type="priority" x="0" y="0" incLanes="" intLanes=""/>

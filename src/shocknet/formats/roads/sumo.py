@@ -14,6 +14,7 @@ from shocknet.formats.files.documents import line_of, parse_xml
 from shocknet.formats.files.file import File
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.roads.other_uses import set_apart_other_uses
+from shocknet.formats.roads.road_classes import is_closed_class
 from shocknet.formats.roads.road_columns import add_link_columns, state_units
 from shocknet.formats.tables.table import Table
 
@@ -60,6 +61,8 @@ def _road(edge: Element) -> dict[str, Any]:
     lane = (for_cars or lanes or [edge])[-1]
     # A type from OpenStreetMap reads "highway.primary", or "highway.primary|railway.tram".
     kind = edge.get("type", "").partition("|")[0].rpartition(".")[2]
+    if for_cars and is_closed_class(kind):
+        kind = ""  # what the lanes allow decides
     return {name: edge.get(name) for name in ("id", "name", "from", "to")} | {
         "length": lane.get("length"),
         "lanes": len(for_cars or lanes) or None,
