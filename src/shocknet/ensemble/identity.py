@@ -45,7 +45,11 @@ class Identity(NamedTuple):
             if before == now or before_text == now_text:
                 continue
             if name == "network":
-                found.append("the network differs in its nodes, edges, lengths or node columns")
+                found.append(
+                    "the network differs in its nodes, edges, lengths or node columns (if its file "
+                    "is the same, this version may read it differently: the notes of "
+                    "`shocknet inspect` name the flags for the earlier reading)"
+                )
             elif max(len(before_text), len(now_text)) > LONGEST_VALUE_SHOWN:
                 found.append(f"{name} differs")
             else:

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from shocknet.errors import InputError
+from shocknet.formats.assembly.doubts.rows import check_first_row, ragged_rows
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.assembly.end_coordinates import nodes_from_edges
-from shocknet.formats.assembly.ends import from_ids
+from shocknet.formats.assembly.ends import from_ids, how_to_name_the_ends
+from shocknet.formats.assembly.osm_columns import unpack_tags
 from shocknet.formats.files.file import File, files_in
 from shocknet.formats.gis.features import from_column
 from shocknet.formats.gis.lines import from_features
@@ -19,7 +21,8 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.reading import read_table, table_in
 from shocknet.formats.tables.table import Table, listed
-from shocknet.formats.tables.workbook import node_sheet
+from shocknet.formats.tables.workbook import MORE_EDGES, SHEETS, node_sheet
+from shocknet.network.origin import Doubt
 
 _GEPHI_TYPES = {"directed", "undirected"}
 _ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
@@ -40,6 +43,8 @@ def read(file: File, options: ReadOptions) -> Draft:
     draft = from_table(table_in(file, options, "edges"), options)
     if options.nodes is None and (sheet := node_sheet(file, options)):
         draft.nodes = sheet
+    if names.key(file.stem) in SHEETS["edges"]:
+        draft.notes += _more_edges_beside(file)
     return draft
 
 
@@ -64,6 +69,17 @@ def may_guess(options: ReadOptions) -> bool:
     return options.snap is None and not any(map(options.column, ends))
 
 
+def _more_edges_beside(file: File) -> list[str]:
+    """A grid's export has a file for each kind of branch."""
+    try:
+        paths = files_in(file.folder).values()
+    except InputError:
+        return []
+    more = [path.name for path in paths if MORE_EDGES.fullmatch(path.name.partition(".")[0])]
+    advice = "If they hold edges too, copy their rows to the table of edges."
+    return [Doubt(f"Not read: the files {listed(sorted(more))}. {advice}")] if more else []
+
+
 def read_list(file: File, options: ReadOptions) -> Draft:
     return read(file, replace(options, separator=options.separator or "space"))
 
@@ -75,18 +91,21 @@ def _read_folder(folder: File, options: ReadOptions) -> Draft:
     draft = from_table(read_table(paths["edges.csv"], options), options)
     if "nodes.csv" in paths:
         draft.nodes = read_table(paths["nodes.csv"], options)
+    draft.notes += _more_edges_beside(folder)
     return draft
 
 
 def from_table(table: Table, options: ReadOptions) -> Draft:
     if may_guess(options) and (matrix := matrix_in(table, options)):
         return matrix
-    draft = from_ids(table, options) if options.snap is None else None
+    unpack_tags(table)
+    draft = from_ids(table, options) if options.snap is None and not options.split_lines else None
     shapes = names.candidates(table.columns, "geometry")
     if draft is None and shapes:
         return from_features(from_column(table, shapes[0], None, options), options)
-    if options.snap is not None:
-        raise InputError(f"--snap joins lines, but {table.label} has no geometry. Leave it out.")
+    if options.snap is not None or options.split_lines:
+        flag = "--split-lines" if options.split_lines else "--snap"
+        raise InputError(f"{flag} joins lines, but {table.label} has no geometry. Leave it out.")
     heading = "\n".join(table.comments)
     konect = re.match(r"% *(sym|asym|bip)\b", heading)
     snap = re.search(r"^# *(un)?directed|^# *Nodes: ", heading, re.IGNORECASE | re.MULTILINE)
@@ -114,9 +133,11 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
         if set(marks) <= _ARROWS.keys():
             arcs = np.array([_ARROWS[mark] for mark in marks])
             return Draft(table, roles={"source": columns[0], "target": columns[2]}, one_way=arcs)
-    if not is_list and _starts_with_counts(table):
-        table.frame = table.frame.iloc[1:].copy()
-        table.notes.append("The first row counts the nodes and edges, and was skipped.")
+    if options.header is None:
+        check_first_row(table)
+    elif table.has_header and all(map(str.isdigit, columns)):
+        table.has_header = False  # as pandas numbers its columns
+    columns = table.columns
     plain = len(columns) == 2 or (not table.has_header and len(columns) > 2 and is_list)
     third = not plain and not table.has_header and len(columns) == 3
     # Lists go on with weights and times, where a table could hold anything.
@@ -128,8 +149,7 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
             else ("no header, and the columns")
         )
         raise InputError(
-            f"{table.label} has {lacking} {listed(columns)}. "
-            "Name the two ends with --source-column and --target-column."
+            f"{table.label} has {lacking} {listed(columns)}. " + how_to_name_the_ends(table)
         )
     draft = Draft(table, roles={"source": columns[0], "target": columns[1]})
     if table.has_header:
@@ -139,6 +159,8 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
                     f"{table.label} has only the columns {listed(columns)}. If they are the two "
                     "ends of an edge, name them with --source-column and --target-column."
                 )
+    if not table.has_header and not is_list and len(columns) > 2:
+        draft.notes += ragged_rows(table)
     if longer and options.length_column is None:
         draft.notes.append(
             "The list has no header, and only its first two columns were used. "
@@ -147,14 +169,6 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
     if third:
         _use_third_column(draft, columns[2], options)
     return draft
-
-
-def _starts_with_counts(table: Table) -> bool:
-    """A row "NODES EDGES" above rows of three."""
-    if table.has_header or len(table.columns) != 3:
-        return False
-    _, second, third = (table.texts(column) for column in table.columns)
-    return second[0] == str(len(table) - 1) and third[0] == "" and "" not in third[1:]
 
 
 def _starts_with_edge_ids(table: Table) -> bool:

@@ -20,7 +20,10 @@ class ReadOptions:
         target_column: Column with the node where an edge ends.
         length_column: Column with the edges' lengths; "none" for no column.
         one_way_column: Column that says which edges are one-way.
+        one_way_values: That column's values for along the edge and against it, such as F,T.
         in_service_column: Column that says which edges are in service.
+        leave_out: Links to drop, such as status=planned,abandoned; "none" keeps every kind.
+        no_node: An id that stands for no node, such as 0; "none" if every id is a node.
         link_id_column: Column with the links' own ids, which results carry along.
         link_name_column: Column with the links' names, such as those of streets.
         reach_column: Column with the id of each reach of a river.
@@ -36,6 +39,7 @@ class ReadOptions:
         cost_column: Column with the cost of an intervention at each node.
         crs: Coordinate system of x and y. EPSG:4326 is longitude and latitude.
         snap: Join lines at end points this close: metres on the globe, else map units.
+        split_lines: Also join lines where one ends on another, or they share a vertex.
         layer: The layer of a GeoPackage, or the sheet of a workbook.
         encoding: Text encoding, such as cp1250.
         separator: What stands between the columns: a character, tab or space.
@@ -51,7 +55,10 @@ class ReadOptions:
     target_column: str | None = None
     length_column: str | None = None
     one_way_column: str | None = None
+    one_way_values: str | None = None
     in_service_column: str | None = None
+    leave_out: str | None = None
+    no_node: str | None = None
     link_id_column: str | None = None
     link_name_column: str | None = None
     reach_column: str | None = None
@@ -67,6 +74,7 @@ class ReadOptions:
     cost_column: str | None = None
     crs: str | None = None
     snap: float | None = None
+    split_lines: bool | None = None
     layer: str | None = None
     encoding: str | None = None
     separator: str | None = None
@@ -74,9 +82,11 @@ class ReadOptions:
     header: bool | None = None
 
     def __post_init__(self) -> None:
+        if type(self.no_node) is int:
+            object.__setattr__(self, "no_node", str(self.no_node))
         for name, value in self.given().items():
             number = isinstance(value, int | float) and not isinstance(value, bool)
-            if name in ("one_way", "keep_parallel", "header"):
+            if name in ("one_way", "keep_parallel", "split_lines", "header"):
                 allowed, wanted = isinstance(value, bool), "True or False"
             elif name == "snap":
                 allowed, wanted = number and 0 <= value < float("inf"), "a distance of at least 0"

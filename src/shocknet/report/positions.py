@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from shocknet._arrays import Flags, Floats
-from shocknet.formats.geometry import EARTH_RADIUS_KM, LONGITUDE_LATITUDE, on_unit_sphere
+from shocknet.formats.geometry import EARTH_RADIUS_KM, is_geographic, on_unit_sphere
 from shocknet.network.network import Network
 from shocknet.report.drawing import adjacency, lay_out
 
@@ -62,7 +62,7 @@ def _find_positions(network: Network) -> Positions:
         note = f"{reason or 'The network has no coordinates'}, so this is a diagram of its edges."
         return Positions(lay_out(graph), False, False, note)
 
-    on_globe = network.crs == LONGITUDE_LATITUDE
+    on_globe = is_geographic(network.crs)
     project = _projection(points[known]) if on_globe else np.asarray
     # Pages keep single precision, which a far origin would use up.
     middle = np.median(project(points[known]), axis=0)

@@ -13,6 +13,9 @@ from shocknet.errors import InputError
 from shocknet.formats.options import ReadOptions, column_flag
 from shocknet.formats.tables.table import Table
 
+LINE_FORMATS = ("geojson", "geopackage", "shapefile", "geodataframe")
+TABLE_FORMATS = ("csv", "edgelist", "xlsx", "parquet", "dataframe", *LINE_FORMATS)
+
 
 @dataclass
 class Draft:
@@ -25,6 +28,8 @@ class Draft:
     one_way: Flags | bool = False
     """Applies unless a column has the role one_way."""
     in_service: Flags | bool = True
+    not_in_network: Flags | bool = False
+    """Rows that are no links, whatever their status says."""
     nodes_in_service: Flags | bool = True
     measured: Floats | None = None
     """Each edge's length along its line, for a file without lengths."""
@@ -33,6 +38,8 @@ class Draft:
     """The format names no coordinate system, and often holds longitude and latitude."""
     drains: bool = False
     """The edges follow the flow of water, so a cycle deserves a note."""
+    follows_flow: bool = False
+    """The ends are named for the flow, so it does not matter how a line was drawn."""
     name: str | None = None
     cell_length: float | None = None
     columns: dict[str, str] = field(default_factory=dict)
@@ -51,6 +58,11 @@ class Draft:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     format: str | None = None
     """Set by assembly, to the name that `--format` takes."""
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it is a table or a layer whose format leaves the columns to the user."""
+        return self.format in TABLE_FORMATS
 
     def per_edge(self, values: Any) -> np.ndarray:
         return np.broadcast_to(values, len(self.edges))

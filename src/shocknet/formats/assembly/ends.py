@@ -1,17 +1,26 @@
 """Which columns of a table say how its edges are joined."""
 
 import re
+from dataclasses import replace
 
 from shocknet.errors import InputError
 from shocknet.formats.assembly.draft import Draft
-from shocknet.formats.assembly.reaches import from_reaches
+from shocknet.formats.assembly.loose_ends import part_loose_ends
+from shocknet.formats.assembly.reaches import (
+    from_reaches,
+    names_a_reach,
+    reach_between,
+    reach_columns,
+)
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
+from shocknet.formats.tables.entries import Texts
 from shocknet.formats.tables.table import Table
 
 _FLOW_ENDS = (("(upstream|up|us)", "(downstream|down|dn|ds)"), ("inlet", "outlet"))
 # Of the American National Hydrography Dataset.
-_RIVER_COLUMNS = "comid|nhdplusid|hydroseq|reachcode"
+_REACH_ID = "(from|to)?(comid|nhdp(lus)?id)"
+_RIVER_COLUMNS = f"{_REACH_ID}|(from|to)?hyd(ro)?seq|reachcode"
 
 
 def from_ids(table: Table, options: ReadOptions) -> Draft | None:
@@ -22,15 +31,46 @@ def from_ids(table: Table, options: ReadOptions) -> Draft | None:
         return from_reaches(table, options)
     if ends[0] == ends[1]:
         raise InputError(f"{table.label}: both ends are the column {ends[0]!r}. Name two columns.")
+    named = options.source_column or options.target_column
+    if not named and (reach := reach_between(table, *ends)):
+        table.notes.append(
+            f"Each row was taken as the reach {reach!r}, which flows into {ends[1]!r}. If "
+            f"{ends[0]!r} and {ends[1]!r} are nodes, use --source-column {names.typed(ends[0])} "
+            f"--target-column {names.typed(ends[1])}."
+        )
+        return from_reaches(table, replace(options, reach_column=reach, downstream_column=ends[1]))
     draft = Draft(table, roles={"source": ends[0], "target": ends[1]})
     signs = [name for name in table.columns if re.fullmatch(_RIVER_COLUMNS, names.key(name))]
-    draft.one_way = draft.drains = bool(signs) or _name_a_flow(*map(names.key, ends))
+    draft.follows_flow = _name_a_flow(*map(names.key, ends)) or ends[0] in signs
+    draft.one_way = draft.drains = bool(signs) or draft.follows_flow
+    of_reaches = names_a_reach(ends[0]) and reach_columns(table, by_name=True) == ends
+    part_loose_ends(draft, options, of_rivers=bool(signs) or of_reaches)
     if signs and options.one_way is None and not names.candidates(table.columns, "one_way"):
         draft.notes.append(
             f"The edges were taken as one-way, like rivers, for their column {signs[0]!r}. "
             "If they are not, use --no-one-way."
         )
     return draft
+
+
+def lists_arcs(source: Texts, target: Texts) -> bool:
+    """Whether most links have a twin that runs the other way, but not all."""
+    arcs = set(zip(source.tolist(), target.tolist(), strict=True))
+    return len(arcs) / 2 <= sum(arc[::-1] in arcs for arc in arcs) < len(arcs)
+
+
+def how_to_name_the_ends(table: Table) -> str:
+    """The advice for a table whose ends were not found."""
+    advice = "Name the two ends with --source-column and --target-column."
+    if len(table.columns) == 1:
+        return "Name what stands between its columns with --separator."
+    if found := reach_columns(table, by_name=False):
+        reach, downstream = map(names.typed, found)
+        return (
+            f"If each row is a reach that names the next, use --reach-column {reach} "
+            f"--downstream-column {downstream}. Otherwise n{advice[1:]}"
+        )
+    return advice
 
 
 def _name_a_flow(source: str, target: str) -> bool:
@@ -51,6 +91,8 @@ def _end_columns(table: Table, options: ReadOptions) -> tuple[str, str] | None:
         for pair in names.end_pairs(table.columns)
         if source in (None, pair[0]) and target in (None, pair[1])
     ]
+    # NHDPlus's table of flows names each reach in several ways.
+    pairs = [pair for pair in pairs if re.fullmatch(_REACH_ID, names.key(pair[0]))] or pairs
     if len(pairs) > 1:
         raise InputError(
             f"{table.label} has several pairs of columns that could hold the ends of an edge: "

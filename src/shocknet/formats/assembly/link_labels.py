@@ -1,4 +1,4 @@
-"""Each link's own id, name and course, from the columns that have them.
+"""Each link's own id and name, from the columns that have them.
 
 No result depends on these, so a doubtful column is never an error: the best one is taken.
 """
@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from shocknet.formats.assembly.draft import Draft, choose_column
-from shocknet.formats.assembly.shapes import course_in, fitted
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
 from shocknet.formats.tables.entries import Texts
@@ -27,7 +26,6 @@ _IDS = (
 # These are ids only if all differ: a column "line" may also say which bus runs there.
 _IDS_IF_DISTINCT = "link|edge|pipe|conduit|branch|line|arc|reach|segment"
 _NAMES = ("name", f"({names.EDGE}|st|gnis|osm|full)name|nom", "street|road|river", "label")
-_SHAPES = (*names.TIERS["geometry"], r"wktsrid\d+")
 _NO_NAME = ("nan", "None", "NULL", "null", "''")
 
 
@@ -48,25 +46,6 @@ def add_labels(draft: Draft, options: ReadOptions) -> None:
             if any(texts):
                 draft.columns[role] = column
                 draft.link_data[label] = _plain_names(texts) if label == "name" else texts
-
-
-def add_courses(draft: Draft, nodes: pd.DataFrame | None, source: Texts, target: Texts) -> None:
-    """Courses from a column of shapes, unless a reader has set them; then fit them to the nodes."""
-    found = draft.link_data.get("course")
-    if found is None:
-        shapes = _matching(draft.edges, _SHAPES, [])
-        if not shapes:
-            return
-        found = [course_in(shape) for shape in draft.edges.frame[shapes[0]].tolist()]
-    if nodes is not None and "x" in nodes:
-        ends = (nodes[["x", "y"]].reindex(ids).to_numpy(dtype=float) for ids in (source, target))
-        had, found = sum(course is not None for course in found), fitted(found, *ends)
-        if astray := had - int(pd.notna(found).sum()):
-            draft.notes.append(
-                f"The lines of {astray:,} links end far from their nodes, so maps show these "
-                "links straight. Check the lines, and their coordinate system."
-            )
-    draft.link_data["course"] = found
 
 
 def id_column(table: Table, taken: list[str | None]) -> str | None:

@@ -51,6 +51,8 @@ def merged_nodes(
     draft: Draft, tables: list[NodeColumns], source: Texts, target: Texts
 ) -> pd.DataFrame | None:
     """One row a node, indexed by id. A later table overrides an earlier one."""
+    if len(tables) == 2:
+        _names_to_ids(*tables)
     frames = [without_repeats(table) for table in tables]
     draft.changes["repeated_nodes_dropped"] = sum(len(t.frame) for t in tables) - sum(
         map(len, frames)
@@ -59,9 +61,17 @@ def merged_nodes(
     for table, frame in zip(tables, frames, strict=True):
         ids = set(frame.index)
         if ids and ids.isdisjoint(source) and ids.isdisjoint(target):
+            ends = {*source, *target}
+            fitting = [c for c in table.table.columns if not ends.isdisjoint(table.table.texts(c))]
+            best = max(fitting, key=lambda c: len(ends & set(table.table.texts(c))), default=None)
             raise InputError(
                 f"{table.table.label}: no id in {table.columns['id']!r} ({listed(frame.index, 3)}) "
-                f"is an end of an edge ({listed(source, 3)}). Name the ids with --id-column."
+                f"is an end of an edge ({listed(source, 3)}). "
+                + (
+                    f"Name the ids with --id-column {names.typed(best)}."
+                    if best
+                    else "Nor does another --id-column fit. Spell the ids as the edges do."
+                )
             )
         columns |= table.columns
     draft.columns = draft.columns | {r: c for r, c in columns.items() if r not in draft.columns}
@@ -82,6 +92,17 @@ def merged_nodes(
     return merged
 
 
+def _names_to_ids(own: NodeColumns, user: NodeColumns) -> None:
+    """igraph and others number the nodes, and the user's table knows them only by name."""
+    given = user.frame["id"]
+    if "name" not in own.frame or given.isin(own.frame["id"]).any():
+        return
+    named = own.frame.drop_duplicates("name", keep=False).set_index("name")["id"]
+    if given.isin(named.index).any():
+        user.frame["id"] = pd.Series([named.get(name, name) for name in given], dtype=object)
+        user.notes.append(f"{user.table.label} was matched to the nodes by their names.")
+
+
 def coordinate_system(draft: Draft, tables: list[NodeColumns], options: ReadOptions) -> str | None:
     placed = [table for table in tables if "x" in table.frame]
     if not placed:
@@ -94,7 +115,7 @@ def coordinate_system(draft: Draft, tables: list[NodeColumns], options: ReadOpti
     elif crs is None and draft.may_be_degrees and geometry.looks_like_degrees(points):
         crs = geometry.LONGITUDE_LATITUDE
         draft.notes.append("x and y were taken as longitude and latitude. If not, use --crs none.")
-    if crs != geometry.LONGITUDE_LATITUDE or geometry.fits_the_globe(points):
+    if not geometry.is_geographic(crs) or geometry.fits_the_globe(points):
         return crs
     if not options.crs and table.crs is None:
         draft.notes.append("x and y are no longitude and latitude, although the file says so.")

@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from shocknet._arrays import Floats
+from shocknet._arrays import Floats, Integers
 from shocknet.network.courses import Courses, packed_courses, reversed_courses
 
 _WKT_LINE = re.compile(r"\s*(SRID=\d+;)?\s*(MULTI)?LINESTRING", re.IGNORECASE)
@@ -28,6 +30,19 @@ def course_in(shape: Any) -> Floats | None:
         return None
     course = chained(parts)
     return course if np.isfinite(course).all() else None
+
+
+def stated_system(column: str, shapes: Iterable[Any]) -> str | None:
+    """The EPSG code in the name of a column of shapes, or in front of its first shape."""
+    first = next((shape for shape in shapes if isinstance(shape, str) and shape), "")
+    found = re.search(r"srid[\W_]?([1-9]\d{3,5})", f"{first[:20]} {column}", re.IGNORECASE)
+    return found[1] if found else None
+
+
+def pieces(source: Integers, target: Integers, count: int) -> Integers:
+    """The piece of each of `count` points that these pairs join."""
+    pairs = coo_array((np.ones(len(source)), (source, target)), shape=(count, count))
+    return connected_components(pairs, directed=False)[1]
 
 
 def chained(parts: Sequence[Floats]) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats import geometry
+from shocknet.formats.assembly.shapes import stated_system
 from shocknet.formats.files import limits
 from shocknet.formats.files.documents import parse_json
 from shocknet.formats.files.extras import require
@@ -15,6 +16,7 @@ from shocknet.formats.files.file import File
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
 from shocknet.formats.tables.table import Table
+from shocknet.network.courses import Courses, split_courses
 
 
 @dataclass
@@ -37,6 +39,21 @@ class Features:
         if wrong.any():
             row = self.rows[np.searchsorted(self.last, wrong.argmax())]
             raise self.table.error(row, "a coordinate is not a number. Repair the geometry.")
+
+    @property
+    def parts(self) -> Integers:
+        """The part to which each vertex belongs."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    def lines(self) -> tuple[Integers, Floats, Floats, Courses]:
+        """For each part that is a line: its row, its first and last point, length and course."""
+        is_line = self.sizes > 1
+        return (
+            self.rows[is_line],
+            self.vertices[np.column_stack([self.first, self.last])[is_line]],
+            geometry.line_lengths(self.vertices, self.sizes, self.crs)[is_line],
+            split_courses(self.vertices, self.sizes)[is_line],
+        )
 
     def unplaced_points(self) -> Flags:
         """The features without a shape that have the columns of the points, not of the lines."""
@@ -92,12 +109,20 @@ def from_geojson(file: File, options: ReadOptions) -> Features:
     table = Table.from_records(records, range(1, len(records) + 1), file.label)
     table.unit = "feature"
     vertices = np.concatenate([np.empty((0, 2)), *parts])
-    try:
-        crs = document["crs"]["properties"]["name"]
-    except (KeyError, TypeError):
-        crs = geometry.LONGITUDE_LATITUDE if geometry.fits_the_globe(vertices) else None
+    crs = _system_of(document, vertices)
     sizes = np.array([len(part) for part in parts], dtype=int)
     return Features(table, vertices, sizes, np.array(rows, dtype=int), _crs(crs, options))
+
+
+def _system_of(document: dict[str, Any], vertices: Floats) -> object:
+    """Without the member crs it is longitude and latitude, but null says that there is none."""
+    if document.get("crs", "") is None:
+        return None
+    try:
+        about = document["crs"]["properties"]
+        return about["name"] if "name" in about else about["code"]
+    except (KeyError, TypeError):
+        return geometry.LONGITUDE_LATITUDE if geometry.fits_the_globe(vertices) else None
 
 
 def _parts(shape: Any) -> list[Any]:
@@ -114,7 +139,7 @@ def from_column(table: Table, column: str, crs: object, options: ReadOptions) ->
     """From a column of Shapely shapes, well-known text or well-known binary."""
     shapes = table.frame[column].to_numpy(dtype=object)
     table.frame = table.frame.drop(columns=column)
-    return from_shapes(table, shapes, _crs(crs, options))
+    return from_shapes(table, shapes, _crs(crs or stated_system(column, shapes), options))
 
 
 def from_shapes(table: Table, given: Any, crs: str | None) -> Features:

@@ -6,30 +6,28 @@ from operator import itemgetter
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats import geometry
-from shocknet.formats.assembly.draft import Draft, choose_column
-from shocknet.formats.assembly.ends import from_ids
+from shocknet.formats.assembly.directions import states_directions
+from shocknet.formats.assembly.draft import Draft
+from shocknet.formats.assembly.ends import from_ids, lists_arcs
+from shocknet.formats.assembly.osm_columns import unpack_tags
 from shocknet.formats.assembly.shapes import chained
 from shocknet.formats.files.file import File
+from shocknet.formats.gis.end_points import join_end_points
 from shocknet.formats.gis.features import Features, from_geojson
 from shocknet.formats.gis.layers import from_layer, layers_in
-from shocknet.formats.gis.meeting import check_ends_meet
+from shocknet.formats.gis.meeting import check_ends_meet, pieces_that_touch
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
-from shocknet.formats.tables.table import Table
-from shocknet.network.courses import Courses, split_courses
+from shocknet.formats.tables.table import END_POINT, Table
+from shocknet.network.courses import Courses
 
-_NOT_WATER = {
-    *("highway", "lanes", "maxspeed", "railway"),
-    *("power", "voltage", "kv", "vnom", "frombus", "bus0"),
-}
-_MOST_NEIGHBOURS = 200
+_NOT_WATER = {"highway", "railway", "voltage", "kv", "vnom", "frombus", "bus0"}
+_OF_ROADS = {"maxspeed", "speedlimit", "lanes", "roadclass", "rttyp", "connectors"}
+_WATERWAYS = ("river", "stream", "canal", "drain")
 
 
 def read_geojson(file: File, options: ReadOptions) -> Draft:
@@ -45,22 +43,11 @@ def read_layer(file: File, options: ReadOptions) -> Draft:
 
 
 def from_features(features: Features, options: ReadOptions, points: Table | None = None) -> Draft:
-    table, is_line = features.table, features.sizes > 1
-    if features.crs == geometry.LONGITUDE_LATITUDE and not geometry.fits_the_globe(
-        features.vertices
-    ):
-        raise InputError(
-            f"{table.label} has coordinates that are not longitude and latitude, in this order. "
-            "Name their --crs, or use --crs none."
-        )
-    steps = geometry.distances(features.vertices[:-1], features.vertices[1:], features.crs)
-    steps = np.append(steps, 0.0)
-    steps[features.last] = 0
-    lengths = np.add.reduceat(steps, features.first)[is_line] if len(is_line) else np.empty(0)
-    rows = features.rows[is_line]
-    # By part: its first and its last point.
-    ends = features.vertices[np.column_stack([features.first, features.last])[is_line]]
-
+    table = features.table
+    if geometry.is_geographic(features.crs):
+        geometry.check_on_globe(features.vertices, table.label)
+    unpack_tags(table)
+    rows, ends, lengths, parts = features.lines()
     has_line = np.isin(np.arange(len(table)), rows)
     is_edge = has_line | ~(
         np.isin(np.arange(len(table)), features.rows) | features.unplaced_points()
@@ -68,23 +55,24 @@ def from_features(features: Features, options: ReadOptions, points: Table | None
     # In a file of several kinds of feature, each has blanks in the columns of the others.
     edges = replace(table, frame=table.frame[is_edge])
     edges.frame = edges.frame if is_edge.all() else edges.frame.dropna(axis="columns", how="all")
-    parts = split_courses(features.vertices, features.sizes)[is_line]
-    draft = from_ids(edges, options) if options.snap is None else None
+    by_ids = options.snap is None and not options.split_lines
+    draft = from_ids(edges, options) if by_ids else None
     if draft is not None:
-        _place_ends(draft, (np.cumsum(is_edge) - 1)[rows], ends, lengths)
-        draft.link_data["course"] = _whole_lines(parts, (np.cumsum(is_edge) - 1)[rows], len(edges))
+        links = (np.cumsum(is_edge) - 1)[rows]
+        _place_ends(draft, links, ends, lengths)
+        draft.link_data["course"] = _whole_lines(parts, links, len(edges))
         if not (options.source_column or options.target_column):
-            check_ends_meet(draft, (np.cumsum(is_edge) - 1)[rows], ends)
+            check_ends_meet(draft, links, ends)
+            draft.notes += pieces_that_touch(draft, links, ends)
         _use_points(draft, features.points() if points is None else points)
         draft.changes["points_not_read_as_edges"] = int((~is_edge).sum())
     elif not len(rows):
         raise InputError(f"{table.label} has no lines. Give a file or --layer of lines.")
     else:
-        draft = _join_end_points(features, rows, ends, lengths, options)
-        draft.link_data["course"] = parts
+        draft = join_end_points(features, options)
         draft.changes["features_without_a_line"] = int((~has_line).sum())
     draft.crs = features.crs
-    if features.crs == geometry.LONGITUDE_LATITUDE:
+    if geometry.is_geographic(features.crs):
         # A GIS fills these in degrees, which shrink towards the poles.
         found = names.candidates(draft.edges.columns, "length")
         if found and names.key(found[0]).startswith(("shape", "stlength")):
@@ -102,19 +90,34 @@ def _whole_lines(parts: Courses, rows: Integers, count: int) -> Courses:
 
 
 def _set_directions(draft: Draft, options: ReadOptions) -> None:
-    signs = sorted(_NOT_WATER & set(map(names.key, draft.edges.columns)))
-    if options.one_way_column is None and _all_waterways(draft.edges):
+    edges, by_ids = draft.edges, draft.roles["source"] != "first point"
+    signs = [column for column in edges.columns if _is_not_water(edges, column, by_ids)]
+    if options.one_way_column is None and _all_waterways(edges):
         # On OpenStreetMap's waterways, oneway is a rule for boats.
         draft.roles["one_way"], signs = None, []
-    elif draft.drains or choose_column(draft.edges, "one_way", options, {}):
+    elif draft.drains or states_directions(edges, options):
         return
-    draft.one_way = draft.drains = not signs
+    ends = (edges.ids(str(draft.roles[end])) for end in ("source", "target"))
+    if signs:
+        note = f"The lines were taken as two-way, for their column {signs[0]!r}."
+    elif by_ids and lists_arcs(*ends):
+        draft.one_way = True
+        note = "Each line was taken as one direction. If all are two-way, use --no-one-way."
+    else:
+        draft.one_way = draft.drains = True
+        note = "The lines were taken as one-way, like rivers. If they are not, use --no-one-way."
     if options.one_way is None:
-        draft.notes.append(
-            f"The lines were taken as two-way, for their column {signs[0]!r}."
-            if signs
-            else "The lines were taken as one-way, like rivers. If they are not, use --no-one-way."
-        )
+        draft.notes.append(note)
+
+
+def _is_not_water(edges: Table, column: str, by_ids: bool) -> bool:
+    key = names.key(column)
+    if key == "power":  # OpenStreetMap's tag, or else the exponent of a road's delay
+        return not any(map(entries.is_number, set(edges.texts(column))))
+    if key == "fclass":
+        return not edges.holds(column, _WATERWAYS).all()
+    # With ids, such a table is a traffic model's, which has a row for each direction.
+    return key in _NOT_WATER or (key in _OF_ROADS and not by_ids)
 
 
 def _all_waterways(edges: Table) -> bool:
@@ -144,7 +147,7 @@ def _place_ends(draft: Draft, rows: Integers, ends: Floats, lengths: Floats) -> 
     every = entries.respell(np.concatenate(ids), spelling)
     frame = pd.DataFrame(np.concatenate([places[:, 0], places[:, 1]]), columns=["x", "y"])
     nodes = frame.groupby(pd.Index(every, dtype=object, name="id"), sort=False).first()
-    draft.nodes = Table.from_frame(nodes, draft.edges.label, "end point")
+    draft.nodes = Table.from_frame(nodes, draft.edges.label, END_POINT)
 
 
 def _use_points(draft: Draft, points: Table) -> None:
@@ -155,62 +158,3 @@ def _use_points(draft: Draft, points: Table) -> None:
         ids = set(points.texts(found[0]))
         if "" not in ids and len(ids & set(draft.nodes.ids("id"))) > len(draft.nodes) / 2:
             draft.nodes = points
-
-
-def _join_end_points(
-    features: Features, rows: Integers, ends: Floats, lengths: Floats, options: ReadOptions
-) -> Draft:
-    """Each part of a feature is an edge, and the nodes are numbered from 1."""
-    codes, spots = pd.factorize(_as_complex(ends.reshape(-1, 2)))
-    points = np.column_stack([spots.real, spots.imag])
-    groups = _snapped(points, options.snap or 0, features)
-    source, target = groups[codes].reshape(-1, 2).T + 1
-    table = replace(features.table, frame=features.table.frame.iloc[rows].copy())
-    column = choose_column(table, "length", options, {}) if len(set(rows)) < len(rows) else None
-    if column:
-        whole = np.bincount(rows, lengths)[rows]
-        share = np.divide(lengths, whole, out=np.ones(len(rows)), where=whole > 0)
-        table.frame[column] = table.numbers(column, signed=False) * share
-    table.frame["first point"], table.frame["last point"] = source, target
-    leaders = np.unique(groups, return_index=True)[1]
-    nodes = pd.DataFrame(points[leaders], columns=["x", "y"]).assign(id=groups[leaders] + 1)
-    draft = Draft(
-        table,
-        Table.from_frame(nodes, table.label, "end point"),
-        roles={"source": "first point", "target": "last point"},
-        measured=lengths,
-        columns={"id": "end points, numbered from 1"},
-        changes={"end_points_snapped": len(points) - len(leaders)},
-    )
-    if options.snap is None:
-        draft.notes.append(
-            "Lines were joined where their ends are equal. --snap closes small gaps."
-        )
-    inner = np.delete(features.vertices, np.append(features.first, features.last), axis=0)
-    if touching := int(pd.Index(spots).isin(_as_complex(inner)).sum()):
-        draft.notes.append(
-            f"{touching:,} end points lie inside another line, and were not joined to it. "
-            "If they are junctions, split the lines there in a GIS."
-        )
-    return draft
-
-
-def _as_complex(points: Floats) -> np.ndarray:
-    return points[:, 0] + 1j * points[:, 1]
-
-
-def _snapped(points: Floats, tolerance: float, features: Features) -> Integers:
-    """The node of each point. Points within the tolerance of each other share one."""
-    if not tolerance:
-        return np.arange(len(points))
-    if features.crs == geometry.LONGITUDE_LATITUDE:
-        points = geometry.on_unit_sphere(points) * geometry.EARTH_RADIUS_KM * 1000
-    tree = KDTree(points)
-    if tree.count_neighbors(tree, tolerance) > _MOST_NEIGHBOURS * len(points) + 10**6:
-        raise InputError(
-            f"{features.table.label}: --snap {tolerance:g} would join hundreds of end points "
-            "into each node. Use a smaller distance."
-        )
-    pairs = tree.query_pairs(tolerance, output_type="ndarray")
-    near = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
-    return connected_components(near, directed=False)[1]

@@ -9,7 +9,9 @@ import pandas as pd
 from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats.assembly.draft import Draft
-from shocknet.formats.tables import names
+from shocknet.formats.assembly.shapes import pieces
+from shocknet.formats.tables import entries, names
+from shocknet.network.origin import Doubt
 
 _SURELY_A_NODE = re.compile(r"node|bus|junction|vertex|manhole|source|reach|id$|^u$")
 MOST_APART, LEAST_JOINED = 0.25, 0.25
@@ -39,6 +41,28 @@ def check_ends_meet(draft: Draft, rows: Integers, ends: Floats) -> None:
             "meet. Join the lines at their ends with --snap 0, or confirm these as the ids of "
             "nodes with --source-column and --target-column."
         )
+
+
+def pieces_that_touch(draft: Draft, rows: Integers, ends: Floats) -> list[str]:
+    """Ids may leave apart a few lines that meet, as at a bridge, but not a third of the pieces."""
+    columns = [str(draft.roles[end]) for end in ("source", "target")]
+    ids = [draft.edges.ids(column) for column in columns]
+    nodes, known = pd.factorize(entries.respell(np.concatenate(ids), entries.whole_float_ids(ids)))
+    source, target = nodes.reshape(2, -1)
+    piece = pieces(source, target, len(known))[source[rows]]
+    if not piece.any():
+        return []
+    one, other = _neighbours(ends[..., 0] + 1j * ends[..., 1])
+    before = len(set(piece))
+    after = len(set(pieces(piece[one], piece[other], piece.max() + 1)[piece]))
+    if 3 * after > 2 * before:
+        return []
+    return [
+        Doubt(
+            f"By their ids the lines fall into {before:,} pieces, but by where they meet into "
+            f"{after:,}. To join them at their ends, use --snap 0."
+        )
+    ]
 
 
 def _neighbours(ends: Any) -> tuple[Integers, Integers]:

@@ -17,6 +17,8 @@ from shocknet.formats.tables.table import Table
 
 SPACE = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACE)
+# These also stand in ids and comments, so only a header that they make speaks for them.
+_RARE_SEPARATORS = "#:~^!$¦"
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
 _WORD = re.compile(r"""\"((?:[^"]|"")*)"(?!\S)|(\{'.*|\S+)""")
 
@@ -65,6 +67,9 @@ def _separator(sample: list[str]) -> str:
 
     scores = {separator: score(separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
+    for mark in "" if scores[best][0] else _RARE_SEPARATORS:
+        if score(mark)[1] and names.end_pairs(unquoted[0][:2000].split(mark), letters=False):
+            return mark
     if best == "," and all(re.fullmatch(r"[^\s,]+ +[^\s,]+ +\d+(,\d+)?", row) for row in unquoted):
         return SPACE
     if best == "\t" and all(re.fullmatch(r"[\d\s.eE+-]+", line) for line in lines):

@@ -1,6 +1,7 @@
 """What a cell says, as people and programs spell it: numbers, yes and no, ids."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -41,8 +42,12 @@ def texts(column: Any) -> Texts:
         entries = list(map(str.strip, values))
     except TypeError:
         entries = ["" if _is_missing(value) else id_text(value).strip() for value in values]
-    if "'" in "".join(entries):
+    joined = "".join(entries)
+    if "'" in joined:
         entries = list(map(unguard, entries))
+    # macOS stores an accent apart from its letter, also in workbooks and databases.
+    if not unicodedata.is_normalized("NFC", joined):
+        entries = [unicodedata.normalize("NFC", entry) for entry in entries]
     return np.fromiter(entries, dtype=object, count=len(entries))
 
 

@@ -4,6 +4,7 @@ A role has tiers of patterns, best first. They match a column's `key`.
 """
 
 import re
+import shlex
 from collections.abc import Iterable
 
 _UNIT = "(in)?(k?m|mi|miles?|ft|feet|(kilo)?met(er|re)s?)?"
@@ -90,6 +91,11 @@ _NOT_AN_END = re.compile(
 def key(name: object) -> str:
     """A column's name without case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", str(name)).lower()
+
+
+def typed(value: str) -> str:
+    """A flag's value, as a message tells the user to type it."""
+    return shlex.quote(value)
 
 
 def candidates(columns: Iterable[str], role: str) -> list[str]:

@@ -16,6 +16,10 @@ from shocknet.formats.options import column_flag
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.entries import Texts
 
+END_POINT = "end point"
+"""The unit of a table of nodes that was made from the ends of lines."""
+_FEW_WORDS = 40
+
 
 @dataclass
 class Table:
@@ -62,6 +66,10 @@ class Table:
     def columns(self) -> list[str]:
         return list(self.frame.columns)
 
+    @property
+    def is_of_end_points(self) -> bool:
+        return self.unit == END_POINT
+
     def rows(self, keep: Flags) -> Table:
         return self if keep.all() else replace(self, frame=self.frame[keep])
 
@@ -103,6 +111,24 @@ class Table:
     def texts(self, column: str) -> Texts:
         """Trimmed text, with "" for a blank."""
         return entries.texts(self.frame[self.named(column)])
+
+    def few_words(self, column: str) -> set[str] | None:
+        """The plain words in a column of codes or classes. None for a column of many values."""
+        given = self.frame[column]
+        for part in (given.iloc[: 5 * _FEW_WORDS], given):
+            try:
+                values = part.unique()
+            except TypeError:  # lists, as OSMnx has them
+                values = pd.unique(entries.texts(part))
+            if len(values) > _FEW_WORDS:
+                return None
+        return {entries.plain_word(text) for text in entries.texts(values) if len(text) < 100}
+
+    def holds(self, column: str, values: Iterable[str]) -> Flags:
+        """Which rows have one of these values, in any case."""
+        codes, words = pd.factorize(self.texts(column))
+        wanted = {entries.plain_word(value.strip()) for value in values}
+        return np.array([entries.plain_word(word) in wanted for word in words], dtype=bool)[codes]
 
     def ids(self, column: str) -> Texts:
         """Text with no blanks."""

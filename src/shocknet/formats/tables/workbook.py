@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from shocknet.errors import InputError
@@ -15,9 +16,15 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.rows import Row, table_from_rows
 from shocknet.formats.tables.table import Table, listed
+from shocknet.network.origin import Doubt
 
-_SHEETS = {"edges": ("edges", "links", "lines", "branches"), "nodes": ("nodes", "buses")}
-_MORE_EDGES = re.compile("trafo|transformer|cable|switch|pump|valve", re.IGNORECASE)
+SHEETS = {"edges": ("edges", "links", "lines", "branches"), "nodes": ("nodes", "buses")}
+MORE_EDGES = re.compile(
+    r"(trafo|transformer|cable|converter|switch|pump|valve|weir|orifice|(hv)?dc.?li(ne|nk))"
+    r"(e?s)?(\W?\dw)?",
+    re.IGNORECASE,
+)
+"""The names of sheets and files that hold more edges than those of the lines or pipes."""
 _MOST_ROWS, _MOST_CELLS = 2**20, 50_000_000
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
@@ -27,7 +34,7 @@ def node_sheet(file: File, options: ReadOptions) -> Table | None:
     if "xl/workbook.xml" not in file.members:
         return None
     titles = _workbook(file).sheetnames
-    found = [title for title in titles if names.key(title) in _SHEETS["nodes"]]
+    found = [title for title in titles if names.key(title) in SHEETS["nodes"]]
     if len(titles) < 2 or len(found) != 1:
         return None
     return read_sheet(file, ReadOptions(layer=found[0], decimal=options.decimal), "nodes")
@@ -48,7 +55,7 @@ def _damaged(file: File, error: Exception) -> InputError:
 
 def read_sheet(file: File, options: ReadOptions, kind: str) -> Table:
     sheets = {sheet.title: sheet for sheet in _workbook(file).worksheets}
-    wanted = _SHEETS[kind] if options.layer is None else (names.key(options.layer),)
+    wanted = SHEETS[kind] if options.layer is None else (names.key(options.layer),)
     titles = [title for title in sheets if names.key(title) in wanted]
     if not titles and options.layer is not None:
         raise InputError(
@@ -68,14 +75,24 @@ def read_sheet(file: File, options: ReadOptions, kind: str) -> Table:
     table.decimal = options.decimal
     if len(sheets) > 1:
         table.notes.append(f"The {kind} are from the sheet {titles[0]!r}.")
-    if kind == "edges" and (
-        more := [t for t in sheets if _MORE_EDGES.match(t) and t not in titles]
-    ):
+    if kind == "edges" and (more := _more_edges(file, sheets, titles[0], options)):
         table.notes.append(
-            f"Not read: the sheets {listed(more)}. If they hold edges too, copy their rows to "
-            f"{titles[0]!r}."
+            Doubt(
+                f"Not read: the sheets {listed(more)}. If they hold edges too, copy their rows to "
+                f"{titles[0]!r}."
+            )
         )
     return table
+
+
+def _more_edges(file: File, sheets: dict[str, Any], chosen: str, options: ReadOptions) -> list[str]:
+    """By their names, or by their headers unless the user has chosen among such sheets."""
+
+    def has_ends(title: str) -> bool:
+        return _holds("edges", list(_sheet_rows(file, sheets[title], 20).values()))
+
+    others = [title for title in sheets if title != chosen]
+    return [t for t in others if MORE_EDGES.match(t) or (options.layer is None and has_ends(t))]
 
 
 def _holds(kind: str, rows: list[Row]) -> bool:
@@ -83,11 +100,11 @@ def _holds(kind: str, rows: list[Row]) -> bool:
     return bool(headers) and any(map(names.end_pairs, headers)) == (kind == "edges")
 
 
-def _sheet_rows(file: File, sheet: Any) -> dict[int, Row]:
+def _sheet_rows(file: File, sheet: Any, most: int | None = None) -> dict[int, Row]:
     rows, walked = {}, 0
     try:
         with warnings.catch_warnings(action="ignore"):
-            for number, values in enumerate(_values(file, sheet), 1):
+            for number, values in enumerate(islice(_values(file, sheet), most), 1):
                 limits.check_count(file.label, number, _MOST_ROWS, "rows in a sheet")
                 walked += len(values)
                 limits.check_count(file.label, walked, _MOST_CELLS, "cells in a sheet")

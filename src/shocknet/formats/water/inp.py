@@ -16,7 +16,7 @@ from shocknet.formats.files.file import File
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries
 from shocknet.formats.tables.table import Table, listed
-from shocknet.formats.water.inp_sections import Sections, split_sections
+from shocknet.formats.water.inp_sections import Sections, split_sections, unknown_sections
 from shocknet.formats.water.swmm_directions import turn_uphill_conduits
 from shocknet.formats.water.swmm_hydraulics import read_hydraulics
 
@@ -168,4 +168,5 @@ def _draft(
         Table.from_records(list(links.values()), list(links), file.label),
         Table.from_records(list(nodes.values()), list(nodes), file.label, columns),
         crs=geometry.LONGITUDE_LATITUDE if degrees else None,
+        unread=unknown_sections(sections),
     )

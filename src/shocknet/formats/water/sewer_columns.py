@@ -90,7 +90,7 @@ def _lengths(
     if not column and draft.measured is None and not any("x" in t.frame for t in node_tables):
         return {}
     unit = _stated_length_unit(draft)
-    if not column and draft.crs == geometry.LONGITUDE_LATITUDE:
+    if not column and geometry.is_geographic(draft.crs):
         unit = 1e3
     elif unit is None and (not column or names.key(column).startswith(("shape", "stlength"))):
         unit = _map_unit(draft.crs)

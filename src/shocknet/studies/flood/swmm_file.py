@@ -9,6 +9,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from shocknet.formats.geometry import is_geographic
 from shocknet.formats.water.inp_sections import join_words, split_words
 from shocknet.formats.water.swmm_layout import DIVIDER_WORDS
 from shocknet.network.network import Network
@@ -231,7 +232,7 @@ def _readable(names: Iterable[str]) -> list[str]:
 def _map_lines(network: Network, sewer: SewerTables, node_of: np.ndarray) -> Iterator[Line]:
     if "x" not in network.nodes:
         return
-    if network.crs == "EPSG:4326":
+    if is_geographic(network.crs):
         yield "MAP", "UNITS DEGREES"
     points = network.nodes[["x", "y"]].to_numpy(dtype=float)[node_of]
     for name, (x, y) in zip(sewer.nodes.index, points.tolist(), strict=True):

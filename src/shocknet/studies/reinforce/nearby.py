@@ -75,7 +75,7 @@ def _nearest(network: Network, located: Flags) -> tuple[Integers, Integers]:
     nodes, points = np.flatnonzero(located), _points(network)[located]
     if len(nodes) < 2:
         return nodes[:0], nodes[:0]
-    if network.crs == geometry.LONGITUDE_LATITUDE:
+    if geometry.is_geographic(network.crs):
         points = geometry.on_unit_sphere(points)
     second = nodes[KDTree(points).query(points, min(NEAREST_SEARCHED, len(nodes)))[1]]
     first = np.broadcast_to(nodes[:, None], second.shape)

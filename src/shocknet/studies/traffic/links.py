@@ -209,7 +209,7 @@ def _check_speeds(
 
 def _metres_on_the_map(network: Network, links: pd.DataFrame) -> Floats:
     """Along each link's course, or between its ends. NaN unless the map is of the globe."""
-    if network.crs != geometry.LONGITUDE_LATITUDE or "x" not in network.nodes:
+    if not geometry.is_geographic(network.crs) or "x" not in network.nodes:
         return np.full(len(links), np.nan)
     points = network.nodes[["x", "y"]].to_numpy(dtype=float)
     ends = (points[network.ids.get_indexer(pd.Index(links[end]))] for end in ("source", "target"))

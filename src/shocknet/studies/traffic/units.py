@@ -96,7 +96,7 @@ def _stated(network: Network) -> dict[str, float]:
     length = unit_in_name("length", network.origin.columns.get("length", ""))
     if network.origin.changes.get("lengths_measured"):
         stated.pop("length", None)
-        length = 1000.0 if network.crs == geometry.LONGITUDE_LATITUDE else None
+        length = 1000.0 if geometry.is_geographic(network.crs) else None
     return {name: float(size) for name, size in stated.items()} | (
         {"length": length} if length else {}
     )
