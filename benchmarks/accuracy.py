@@ -1,8 +1,8 @@
 """The flow estimate against simulation: the tables of docs/estimate.md.
 
-    python benchmarks/accuracy.py networks FOLDER    about 30 minutes of CPU
-    python benchmarks/accuracy.py range FOLDER       about 5 minutes
+    python benchmarks/accuracy.py NETWORKS [accuracy] [range] [--cache FOLDER]
 
+NETWORKS is the folder of docs/networks.md. `accuracy` takes about 30 minutes of CPU, and `range` 5.
 The simulations are kept in FOLDER, so that a second run takes only the time of the estimates.
 """
 
@@ -22,14 +22,13 @@ from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.studies.assess.job import EstimateJob
 from shocknet.studies.assess.tables import node_table
 
-SHARED = Path(__file__).resolve().parents[2] / "shared/networks"
 NETWORKS = {
-    "ucte": SHARED / "ucte/edges.csv",
-    "re-europe": SHARED / "re_europe/network_edges.csv",
-    "pegase": SHARED / "matpower/case1354pegase.m",
-    "western-us": SHARED / "graph/power.gml",
+    "ucte": "ucte/edges.csv",
+    "re-europe": "re_europe/network_edges.csv",
+    "pegase": "matpower/case1354pegase.m",
+    "western-us": "graph/power.gml",
     "scale-free": "scale-free",
-    "friedrichshain": SHARED / "tntp/friedrichshain-center_net.tntp",
+    "friedrichshain": "tntp/friedrichshain-center_net.tntp",
     "watts-strogatz": "watts-strogatz",
 }
 SIMULATED, ESTIMATED, PAIRED = 5000, 20_000, 100
@@ -63,10 +62,10 @@ def simulated(folder, name, network, model, realizations):
     return table.loc[network.ids[network.degree > 0]]
 
 
-def networks(folder):
+def accuracy(networks, folder):
     print("| network | predictor | Spearman | Pearson | top 5% found | mean, over simulated |")
     for name, source in NETWORKS.items():
-        network = sn.read(source)
+        network = sn.read(networks / source if "/" in source else source)
         truth = simulated(folder, name, network, CLOSED, SIMULATED)
         result = sn.assess(network, CLOSED, ESTIMATED, seed=2, method="estimate")
         found = result.nodes.loc[truth.index]
@@ -78,8 +77,8 @@ def networks(folder):
                 print("|", " | ".join(cells), "|", flush=True)
 
 
-def range_cases():
-    grid = sn.read(NETWORKS["ucte"])
+def range_cases(networks):
+    grid = sn.read(networks / NETWORKS["ucte"])
     for settings in MODELS:
         name = ", ".join(f"{key}={value}" for key, value in settings.items())
         yield name or "defaults", grid, sn.Model(**settings)
@@ -94,18 +93,18 @@ def range_cases():
     for name, values in columns.items():
         yield name, grid.with_nodes(**values), None
     for name in ("rivers/new_hope.gpkg", "rivers/south_sudan_rivers.geojson"):
-        yield name, sn.read(SHARED / name), None
-    yield "gmns/cambridge", sn.read(SHARED / "gmns/cambridge"), CLOSED
+        yield name, sn.read(networks / name), None
+    yield "gmns/cambridge", sn.read(networks / "gmns/cambridge"), CLOSED
     for name in ("water/ky4.inp", "matpower/case533mt_hi.m", "psse/RTS-GMLC.RAW"):
-        yield name, sn.read(SHARED / name), None
+        yield name, sn.read(networks / name), None
     for name in ("tntp/SiouxFalls_net.tntp", "pypsa/ac-dc-meshed", "water/Example1.inp"):
-        yield name, sn.read(SHARED / name), None
+        yield name, sn.read(networks / name), None
 
 
-def edge_of_range(folder):
+def edge_of_range(networks, folder):
     """Both methods get the same orientations, which leaves little but the estimate's error."""
     print("| case | mean load, over simulated | Spearman | vulnerability | estimated | verdict |")
-    for name, network, model in range_cases():
+    for name, network, model in range_cases(networks):
         truth = simulated(folder, f"range {name}", network, model, PAIRED)
         mesh = build_mesh(network, model)
         # The job itself, since `assess` refuses some of these.
@@ -126,12 +125,15 @@ def edge_of_range(folder):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("table", choices=["networks", "range"])
-    parser.add_argument("folder", type=Path)
-    arguments = parser.parse_args()
+    parts = {"accuracy": accuracy, "range": edge_of_range}
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("networks", type=Path)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--cache", type=Path, default=Path("simulations"))
+    given = parser.parse_args()
     warnings.simplefilter("ignore", sn.ShocknetWarning)
-    (networks if arguments.table == "networks" else edge_of_range)(arguments.folder)
+    for name in given.parts:
+        parts[name](given.networks, given.cache)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
 """The cost of a cascade's realization against a plain one of the same length, on one core.
 
+    python benchmarks/cascade.py NETWORKS
+
 The two take turns on the same keys, and a ratio is the median over the rounds. A cascade's time
 includes its tally, and with a named node the second horizon in which that node is spared.
 """
 
+import argparse
 import time
 from pathlib import Path
 from threading import Event
@@ -15,16 +18,15 @@ from shocknet.solvers.burgers.engine.realization import realize
 from shocknet.solvers.streams import realization_key
 from shocknet.studies.cascade.job import make_job
 
-GRID = Path(__file__).resolve().parents[2] / "shared/networks/ucte/edges.csv"
 DEFAULT = sn.Model()
 # Burn-in has no failures, so a run without one is the hardest test.
 HORIZON_ONLY = sn.Model(burn_in=0, window=2000)
 SHORT_HORIZON_ONLY = sn.Model(burn_in=0, window=1000)
 
 
-def cases():
+def cases(grid):
     """A name, a network, a model, the cascade's settings and the number of rounds."""
-    grid, larger, largest = sn.read(GRID), sn.scale_free(10_000), sn.scale_free(100_000)
+    larger, largest = sn.scale_free(10_000), sn.scale_free(100_000)
     hub = grid.ids[grid.degree.argmax()]
     return [
         ("grid, defaults", grid, DEFAULT, {}, 15),
@@ -51,9 +53,12 @@ def measure(network, model, rounds, capacity=None, tolerance=None, fail=None):
 
 
 def main():
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("networks", type=Path)
+    grid = sn.read(parser.parse_args().networks / "ucte/edges.csv")
     measure(sn.scale_free(100), HORIZON_ONLY, 1)  # compiles
     print(f"{'':36}{'failures':>10}{'cascade, s':>12}{'plain, s':>10}{'ratio':>7}")
-    for name, network, model, settings, rounds in cases():
+    for name, network, model, settings, rounds in cases(grid):
         sizes, cascade, plain = measure(network, model, rounds, **settings)
         times = f"{np.median(cascade):12.3f}{np.median(plain):10.3f}"
         print(f"{name:36}{sizes.mean():10,.0f}{times}{np.median(cascade / plain):7.2f}", flush=True)

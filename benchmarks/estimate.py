@@ -1,5 +1,9 @@
-"""The flow estimate against the plain loop, per realization of the paper's grid, on one core."""
+"""The flow estimate against the plain loop, per realization of the paper's grid, on one core.
 
+python benchmarks/estimate.py NETWORKS
+"""
+
+import argparse
 import time
 from pathlib import Path
 
@@ -16,7 +20,6 @@ from shocknet.solvers.streams import seed_key
 from shocknet.studies.assess.overloads import tally_loads
 from shocknet.studies.burgers.job import estimated_block_size
 
-GRID = Path(__file__).resolve().parents[2] / "shared/networks/ucte/edges.csv"
 ROUNDS, BLOCKS = 7, 4
 
 
@@ -27,7 +30,10 @@ def cpu_seconds(function):
 
 
 def main():
-    mesh, key = build_mesh(sn.read(GRID), None), seed_key(0)
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("networks", type=Path)
+    grid = sn.read(parser.parse_args().networks / "ucte/edges.csv")
+    mesh, key = build_mesh(grid, None), seed_key(0)
     intervals = plan_burn_in(mesh.model).least + mesh.model.window
     schedule = np.random.default_rng(0).integers(mesh.node_count, size=intervals)
     plain_loop, size = baselines.plain_loop(mesh, orient(mesh, key)), estimated_block_size(mesh)

@@ -1,6 +1,6 @@
 """The engine against the baselines on the paper's grid, on two cores, and its compile time.
 
-    python benchmarks/speed.py [--networks FOLDER] [one_core] [avx2] [two_cores] [start_up]
+    python benchmarks/speed.py NETWORKS [one_core] [avx2] [two_cores] [start_up]
 
 The contenders take turns, and a ratio is the median over the rounds, so that a machine whose
 speed wanders does not favour any of them. Each is set against the engine in its own
@@ -26,7 +26,6 @@ from shocknet.solvers.burgers.engine.realization import realize
 from shocknet.solvers.burgers.mesh import build_mesh
 from shocknet.solvers.streams import realization_key, seed_key
 
-NETWORKS = Path(__file__).resolve().parents[2] / "shared/networks"
 PRECISIONS = ("float32", "float64")
 ROUNDS = 25
 AVX2_ONLY = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
@@ -144,7 +143,7 @@ def avx2(paper_grid):
 def main():
     parts = {part.__name__: part for part in (one_core, avx2, two_cores, start_up)}
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("--networks", type=Path, default=NETWORKS)
+    parser.add_argument("networks", type=Path)
     parser.add_argument("parts", nargs="*", default=list(parts))
     given = parser.parse_args()
     for name in given.parts:
