@@ -23,18 +23,41 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("shocknet ")]
 
 
+def is_walkthrough(page):
+    return page.name.startswith("walkthrough-")
+
+
 def pages(having=Path.exists):
     chosen = [page for page in PAGES if having(page)]
     return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
 
 
 @pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
-@pages(lambda page: blocks(page, "python"))
+@pages(lambda page: blocks(page, "python") and not is_walkthrough(page))
 def test_python_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), names)
     assert "sn" in names
+
+
+@pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
+@pages(is_walkthrough)
+def test_a_walkthrough_prints_what_it_shows(page, tmp_path, monkeypatch, capsys):
+    """Each block of Python is followed by a block of text with its output."""
+    monkeypatch.chdir(tmp_path)
+    names, printed = {}, []
+    for code in blocks(page, "python"):
+        exec(compile(code, page.name, "exec"), names)
+        printed.append(capsys.readouterr().out)
+    assert printed == blocks(page, "text")
+    pictures = re.findall(r"images/walkthrough-(\w+\.png)", page.read_text(encoding="utf-8"))
+    assert sorted(pictures) == sorted(path.name for path in tmp_path.glob("*.png"))
+
+
+@pages(lambda page: page.parent.name == "docs")
+def test_the_manual_needs_no_folder_that_users_lack(page):
+    assert "../shared" not in page.read_text(encoding="utf-8")
 
 
 @pages(commands)
