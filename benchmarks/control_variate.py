@@ -3,7 +3,7 @@
     python benchmarks/control_variate.py NETWORKS [gain] [margin] [cost] [coverage] [--cache FOLDER]
 
 NETWORKS is the folder of real networks. The first three parts are timed, and run by default.
-`coverage` is not, and takes eight minutes unless its simulations are in the cache.
+`coverage` is not, and takes seven minutes unless its simulations are in the cache.
 """
 
 import argparse
@@ -40,7 +40,7 @@ RARE = 0.01
 COVERED = [
     ("the paper's grid", None, 4000),
     ("with capacities", None, 4000),
-    ("scale-free:nodes=100", sn.Model(dissipation=0.004, window=250), 60_000),
+    ("scale-free:nodes=100", sn.Model(dissipation=0.004, window=250), 30_000),
 ]
 
 
@@ -97,15 +97,15 @@ def margin(folder, _cache):
 def cost(folder, _cache):
     """Where the run falls back, and the constants that bound what that may cost."""
     print("| network | a simulation in stand-ins | assumed | time if no node is overloaded |")
-    for name in ("the paper's grid", "Friedrichshain streets", "scale-free:nodes=100"):
+    for name in ("the paper's grid", "scale-free:nodes=100", "scale-free:nodes=20000"):
         network = read(folder, name)
         mesh, keys = build_mesh(network, None), list(np.arange(LANES, dtype=np.uint64))
         stand_in = StandIn(mesh)
         ratios = [
             timed(realize, mesh, key, "float32")[1] / timed(stand_in.overloads, keys)[1] * LANES
-            for key in keys
+            for key in keys[:5]
         ]
-        dearer = slowdown(network, sn.Model(overload_factor=1000), 5)[1]
+        dearer = slowdown(network, sn.Model(overload_factor=10**6), 3)[1]
         cells = f"{np.median(ratios):.0f} | {stand_ins_per_simulation(mesh):.0f} | {dearer:.2f}×"
         print(f"| {name} | {cells} |", flush=True)
 

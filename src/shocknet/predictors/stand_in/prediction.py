@@ -53,7 +53,8 @@ class StandIn:
         for first in range(0, plan.tick_count, self._ticks_per_call):
             if self.cancel is not None and self.cancel.is_set():
                 raise CancelledError
-            ticks.run_ticks(plan, lanes, first, min(first + self._ticks_per_call, plan.tick_count))
+            last = min(first + self._ticks_per_call, plan.tick_count)
+            ticks.run_ticks(plan, lanes, len(keys), first, last)
         return lanes.nodes[ticks.MEAN].T[: len(keys)].copy()
 
     def overloads(self, keys: Sequence[np.uint64]) -> Floats:

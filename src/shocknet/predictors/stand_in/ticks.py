@@ -58,13 +58,14 @@ def direct(plan: Outline, lanes: Lanes, lane: int, upstream: Integers) -> None:
 
 
 @compiled_in_place
-def run_ticks(plan: Outline, lanes: Lanes, first: int, last: int) -> None:
+def run_ticks(plan: Outline, lanes: Lanes, used: int, first: int, last: int) -> None:
+    """Lanes beyond the `used` ones get no perturbations."""
     mode = swap_float_mode(FLUSH_DENORMALS)
     for tick in range(first, last):
         left = (plan.tick_count - 1 - tick) * plan.tick
         stop = plan.duration - left
         length = min(plan.tick, stop)
-        for lane in range(LANES):
+        for lane in range(used):
             _draw(plan, lanes, lane, stop - length, length)
         _move_nodes(plan, lanes, length, max(min(plan.window - left, length), 0) / plan.window)
         _move_edges(plan, lanes, length)

@@ -71,6 +71,8 @@ def tally_corrected(mesh: Mesh, seed: int, start: int, overloaded: Floats, cance
 def _first_round(mesh: Mesh) -> int:
     """The stand-ins that every realization gets: as many as fill the lanes that a block takes."""
     size = simulated_block_size(mesh)
+    if size == 1:  # a large network, whose lanes each cost reads from memory for their draws
+        return LANES // 2
     least = math.ceil(size * (FIRST_OTHER + 1) / LANES)
     usual = int(size * USUAL_RISK * stand_ins_per_simulation(mesh) / LANES)
     return max(least, usual) * LANES // size
