@@ -156,3 +156,23 @@ def test_the_page_of_a_storm_that_does_nothing_fits_a_phone(tmp_path, open_page)
     expect(page.locator(".lead")).to_have_text("In 1 storm, rain surcharges no node.")
     expect(page.locator(".player-play")).to_be_enabled()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_a_thinned_page_keeps_the_worst_node_and_its_whole_way(tmp_path, open_page, monkeypatch):
+    for name, size in (("MOST_NODES", 25), ("WORST_NODES", 3), ("WORST_CONDUITS", 2)):
+        monkeypatch.setattr(f"shocknet.studies.flood.thinning.{name}", size)
+    result = sn.flood(sn.read("sewer:nodes=100"), 200, 16)
+    result.save(tmp_path)
+    page, ids = open_page(tmp_path / "report.html"), result.network.ids
+    expect(page.locator("#flood-map .map-note")).to_contain_text("of the 100 nodes")
+    expect(page.locator("#chosen-name")).to_have_text(f"node {result.nodes.index[0]}")
+    shown, steps = page.evaluate("""() => {
+        const { map, nextNode, nextLink } = shocknet.data;
+        const step = (_, i) => [map.ids[nextNode[i]] ?? "", map.links.names[nextLink[i]] ?? ""];
+        return [map.ids, map.ids.map(step)];
+    }""")
+    assert 25 <= len(shown) < 60
+    way = drainage(result.nodes.loc[ids], result.edges)
+    names, links = [*ids, ""], [*result.edges["link_id"], ""]
+    whole = [[names[way.next_node[at]], links[way.next_link[at]]] for at in ids.get_indexer(shown)]
+    assert steps == whole

@@ -8,12 +8,11 @@ from markupsafe import Markup
 
 from shocknet.report.colours import ColourScale
 from shocknet.report.link_lines import LinkLines
-from shocknet.report.network_map import map_data
 from shocknet.report.page import render_page
 from shocknet.report.player import player
 from shocknet.report.wording import number, percent
 from shocknet.solvers.frames import Frames
-from shocknet.studies.flood import figures, wording
+from shocknet.studies.flood import figures, thinning, wording
 from shocknet.studies.flood.profile import USUAL_LINKS, drainage, drawn_lengths
 from shocknet.studies.flood.record import SwmmRecord
 from shocknet.studies.flood.replay import CROWN, EMPTY, RIM
@@ -65,7 +64,7 @@ EVENT_DETAILS = {
 def flood_page(result: "Flood", command: str | None) -> str:
     network, run, edges = result.network, result.run, result.edges
     nodes, lines = result.nodes.loc[network.ids], figures.lines_of(network, edges)
-    struck, way = wording.struck(result.nodes), drainage(nodes, edges)
+    disputed = _disputed(result.nodes)
     scales = {
         column: figures.colour_scale((nodes if column in nodes else edges)[column]).for_page()
         for column in figures.TITLES
@@ -77,20 +76,7 @@ def flood_page(result: "Flood", command: str | None) -> str:
         __package__,
         run=shown,
         command=command,
-        data={
-            "map": map_data(network, lines),
-            "scales": scales,
-            "nodes": _columns(nodes, NODE_COLUMNS) | _kinds(nodes),
-            "links": _columns(edges, LINK_COLUMNS) | _kinds(edges),
-            "lengths": drawn_lengths(edges).to_numpy(),
-            "tooSmall": (edges["cause"] == wording.TOO_SMALL).to_numpy(),
-            "nextNode": way.next_node,
-            "nextLink": way.next_link,
-            "struck": network.ids.get_indexer(struck.index),
-            "first": network.position(result.nodes.index[0]),
-            "bottlenecks": wording.bottlenecks(edges).index.to_numpy(),
-            "curves": _curves(result, struck.index[:MOST_CURVES]),
-        },
+        data=_script_data(result, lines, [row["node"] for row in disputed]) | {"scales": scales},
         scripts=["node_table.js", "profile.js", "flood.js"],
         answer=wording.answer(run, result.nodes, edges),
         conduits=int((edges["kind"] == "conduit").sum()),
@@ -98,15 +84,42 @@ def flood_page(result: "Flood", command: str | None) -> str:
         views={column: scale["title"] for column, scale in scales.items()},
         view=figures.main_column(nodes),
         any_bottleneck=bool(edges["too_small_probability"].any()),
-        any_struck=bool(len(struck)),
+        any_struck=bool(len(wording.struck(result.nodes))),
         causes=edges["cause"].value_counts().to_dict(),
         usual_links=USUAL_LINKS,
         not_modelled=wording.not_modelled(run["not_modelled"]),
         storms=_worst_storms(result),
         player=_player(result, lines),
         agreement=comparison(run["verification"]).section(_remarks(run["swmm"])),
-        disputed=_disputed(result.nodes),
+        disputed=disputed,
     )
+
+
+def _script_data(result: "Flood", lines: LinkLines, named: list[str]) -> dict[str, Any]:
+    """What the map, the profile and the tables take. Of a large sewer, only a part."""
+    network, edges = result.network, result.edges
+    nodes = result.nodes.loc[network.ids]
+    way = drainage(nodes, edges)
+    kept = thinning.kept_nodes(nodes, edges, way, named)
+    joined = kept[lines.source] & kept[lines.target]
+    if not kept.all():
+        nodes, edges = nodes[kept], edges[joined].reset_index(drop=True)
+        lines = figures.lines_of(network, edges)
+    ranked = nodes.sort_values("rank", kind="stable")
+    struck = wording.struck(ranked).index
+    return {
+        "map": thinning.thinned_map(network, lines, kept),
+        "nodes": _columns(nodes, NODE_COLUMNS) | _kinds(nodes),
+        "links": _columns(edges, LINK_COLUMNS) | _kinds(edges),
+        "lengths": drawn_lengths(edges).to_numpy(),
+        "tooSmall": (edges["cause"] == wording.TOO_SMALL).to_numpy(),
+        "nextNode": thinning.renumbered(way.next_node[kept], kept),
+        "nextLink": thinning.renumbered(way.next_link[kept], joined),
+        "struck": nodes.index.get_indexer(struck),
+        "first": nodes.index.get_loc(result.nodes.index[0]),
+        "bottlenecks": wording.bottlenecks(edges).index.to_numpy(),
+        "curves": _curves(result, struck[:MOST_CURVES]),
+    }
 
 
 def _columns(table: pd.DataFrame, names: list[str]) -> dict[str, Any]:
