@@ -161,3 +161,37 @@ def test_a_networks_own_tables_can_be_read_again():
 def test_other_tables_get_no_sewer_data(read):
     network = read("from,to,height,width,type\na,b,3,4,pump\n", nodes="id,depth\na,1\nb,2\n")
     assert network.fingerprint == network.shape_fingerprint
+
+
+@pytest.mark.parametrize("ends", ["ab bc", "ba bc", "ab cb", "ba cb"])
+def test_the_outfall_is_at_the_bottom_whichever_way_the_pipes_are_drawn(read, ends):
+    pipes = table("from,to,length_m,diameter_mm", *((*pair, 50, 300) for pair in ends.split()))
+    network = read(pipes, nodes="id,invert_m,rim_m\na,10,12\nb,9.5,12\nc,9,11\n")
+    assert list(network.ids[prepare_sewer(network).node_kind == "outfall"]) == ["c"]
+
+
+def test_a_rising_main_ends_in_an_outfall(read):
+    pipes = "from,to,kind,length_m,diameter_mm\na,b,pump,,\nb,c,,50,300\na,d,,50,300\n"
+    network = read(pipes, nodes="id,invert_m,rim_m\na,5,12\nb,9,12\nc,10,11\nd,4,11\n")
+    assert list(network.ids[prepare_sewer(network).node_kind == "outfall"]) == ["c", "d"]
+
+
+def test_a_manhole_without_a_row_is_named(read):
+    with pytest.raises(sn.InputError, match="'b' ends a link, but has no row"):
+        prepare_sewer(read(PIPES, nodes=MANHOLES.replace("b,manhole,9.5,12,0.25\n", "")))
+
+
+def test_the_shape_and_roughness_of_a_modelling_suites_export_are_read(read):
+    header = (
+        "from,to,length_m,Shape ID,Width (mm),Height (mm),Bottom roughness Colebrook-White (mm)"
+    )
+    pipes = table(header, ("a", "b", 50, "EGG", 300, 450, 1), ("b", "c", 60, "CIRC", 450, 450, 1))
+    links = read(pipes, nodes=MANHOLES).links
+    assert links["shape"].tolist() == ["egg", "circular"]
+    assert links["manning_n"].tolist() == pytest.approx([0.001 ** (1 / 6) / 26] * 2)
+
+
+def test_fractions_in_a_column_of_percentages_are_doubted_and_blanks_named(read):
+    manholes = "id,invert_m,rim_m,area_ha,pct_imperv\na,10,12,1,0.5\nb,9.5,12,1,\nc,9,11,,\n"
+    with pytest.warns(sn.ShocknetWarning, match="rename it impervious_fraction"):
+        assert "blank for 1 of the areas" in notes(read(PIPES, nodes=manholes))

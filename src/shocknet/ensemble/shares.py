@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shocknet._arrays import Floats, Integers
-from shocknet.ensemble.statistics import Interval, mean_estimate, wilson_interval
+from shocknet.ensemble.statistics import Interval, IntervalRecord, mean_estimate, wilson_interval
 
 
 def share_columns(name: str, counts: NDArray[Any], trials: int) -> dict[str, Floats]:
@@ -18,6 +18,12 @@ def mean_columns(name: str, total: Floats, squares: Floats, trials: int) -> dict
     """The same for the mean of an amount that cannot be negative, with Student's interval."""
     mean, low, high = mean_estimate(total, squares, trials)
     return Interval(mean, np.maximum(low, 0), high).columns(name)
+
+
+def interval_record(value: Floats, low: Floats, high: Floats) -> IntervalRecord:
+    """One figure for run.json, which has no NaN."""
+    ends = [float(end) if np.isfinite(end) else None for end in (low, high)]
+    return {"value": float(value), "low": ends[0], "high": ends[1]}
 
 
 def ranks(*keys: NDArray[Any]) -> Integers:

@@ -1,5 +1,6 @@
 """A user's table of scenarios: rows that each say what happens, grouped by their scenario."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.reading import read_table
 from shocknet.formats.tables.table import Table, listed
+from shocknet.network.network import Network
 
 SCENARIO = "scenario"
 LONGEST_MIN = 30 * 24 * 60
@@ -90,6 +92,17 @@ class ScenarioTable:
                 f"Those that exist look like {listed(ids[:3])}.",
             )
         return found
+
+
+def path_of(source: Any) -> str | None:
+    """For run.json: None for a DataFrame, or for no table at all."""
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else None
+
+
+def table_options(network: Network) -> ReadOptions:
+    """The tables that go with a network are likely to be written as it is."""
+    given = network.origin.options
+    return ReadOptions(encoding=given.get("encoding"), decimal=given.get("decimal"))
 
 
 def read_scenarios(

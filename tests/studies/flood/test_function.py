@@ -263,3 +263,35 @@ def test_swmm_is_spared_a_slow_draining(monkeypatch):
         result = sn.flood(trickling, scenarios=scenarios(("slow", "top", 0, 10, 0.1)), verify=1)
     assert result.run["replayed"]["followed_min"] > 130
     assert followed == [130 * 60]
+
+
+@pytest.mark.parametrize(
+    ("slip", "said"),
+    [
+        ({"height_m": {"throttle": 250}}, "more than 100 m high: 'throttle'"),
+        ({"height_m": {"throttle": 0.00025}}, "less than 20 mm"),
+        ({"manning_n": {"wide": 13}}, "Manning's n above 1.*'wide'"),
+        ({"source_offset_m": {"wide": 10}}, "wholly above their manhole's rim.*'wide'"),
+    ],
+)
+def test_a_likely_slip_in_a_conduit_is_warned_of(slip, said):
+    with pytest.warns(sn.ShocknetWarning, match=said):
+        sn.flood(throttled().with_links(**slip), scenarios=scenarios(("dry", "top", 0, 10, 0)))
+
+
+def test_scenarios_are_read_with_the_networks_decimal_mark(tmp_path):
+    (tmp_path / "pipes.csv").write_text("from;to;length_m;diameter_mm\na;b;50;300\n")
+    (tmp_path / "holes.csv").write_text("id;invert_m;rim_m\na;10;12\nb;9;11\n")
+    own = tmp_path / "own.csv"
+    own.write_text("scenario;node;start_min;duration_min;peak_m3s\nx;a;0;10;1,250\n")
+    network = sn.read(tmp_path / "pipes.csv", nodes=tmp_path / "holes.csv", decimal="comma")
+    assert sn.flood(network, scenarios=own).inflows["peak_m3s"].tolist() == [1.25]
+
+
+def test_a_node_that_a_swmm_file_defines_twice_is_refused(tmp_path):
+    (tmp_path / "a.inp").write_text(
+        "[JUNCTIONS]\na 10 2\na 5 2\n[OUTFALLS]\nb 9 FREE\n"
+        "[CONDUITS]\nc a b 50 0.013 0 0\n[XSECTIONS]\nc CIRCULAR 1 0 0 0\n"
+    )
+    with pytest.raises(sn.InputError, match="line 3: a second node is called 'a'"):
+        sn.flood(sn.read(tmp_path / "a.inp"))

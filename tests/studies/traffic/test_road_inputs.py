@@ -275,3 +275,46 @@ def test_the_generated_town_is_whole_and_its_fullest_road_nearly_full(nodes):
                 volumes[road] += count
     loads = np.array([volumes[road] / graph.edges[road]["capacity_vph"] for road in volumes])
     assert loads.max() == approx(0.9, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("length", "speed", "units", "seconds"),
+    [
+        (1, 60, Units("km", "min"), 60),
+        (1, 30, Units("mi", "min"), 120),
+        (1000, 60, Units("m"), 60),
+        (1000, 60, Units("m", "s"), 60),
+        (1000, 20, Units("m", "s"), 50),
+        (5280, 2640, Units("ft", "min"), 120),
+    ],
+)
+def test_speeds_are_in_the_unit_that_roads_can_have(write, length, speed, units, seconds):
+    roads = prepare_roads(
+        sn.read(write("r.csv", f"from,to,length,speed\na,b,{length},{speed}\n")), units
+    )
+    assert roads.model.free_time[0] == approx(seconds)
+    assert "The speeds were taken in" in " ".join(roads.notes)
+
+
+def test_a_bare_time_counts_beside_a_capacity_alone(write):
+    roads = sn.read(write("roads.csv", "from,to,length,time,capacity\na,b,1,2,900\n"))
+    assert prepare_roads(roads, Units("km", "min")).model.free_time[0] == 120
+    assert "free_time" not in sn.read(write("calls.csv", "from,to,time\na,b,2\n")).links
+
+
+@pytest.mark.parametrize("capacity", ["0.5", "36000"])
+def test_capacities_for_a_second_or_a_day_are_warned_of(write, capacity):
+    roads = prepare_roads(sn.read(write("roads.csv", TABLE.replace("900", capacity))))
+    assert "a second or a day" in roads.warnings[0]
+
+
+def test_trips_for_a_day_are_warned_of(write):
+    network = sn.read(write("roads.csv", TABLE))
+    trips = write("t.csv", "origin,destination,trips_per_day\na,c,9000\n")
+    assert "suggests a day" in prepare_trips(prepare_roads(network), network, trips).warnings[0]
+
+
+def test_a_zero_capacity_among_connectors_that_have_one_is_refused(write):
+    network = sn.read(write("a.tntp", TNTP + "4 1 9000 0 0 0 4 0 0 0 ;\n"))
+    with pytest.raises(sn.InputError, match=r"a\.tntp, line 6: .* capacity of 0"):
+        prepare_roads(network, MILES)

@@ -21,19 +21,20 @@ from shocknet.formats.tables.table import Table, listed
 
 _SPEED = f"(in)?{unit_pattern('speed')}?"
 _TIME = f"(in)?{unit_pattern('time')}?"
-_HOURLY = "(vph|(veh|vehicles|pcu)(per)?(h|hr|hour))?"
+_HOURLY = "(vph|(veh|vehicles|pcu)?(per)?(h|hr|hour))?"
 # Tiers of patterns for a column's `names.key`, best first.
 _TIERS = {
-    "lanes": ("lanes", "(n|num|no|number|perm)(of)?lanes|lanecount"),
+    "lanes": ("lanes", "(n|num|no|number|perm)(of)?lanes|lanecount|lanesperdir(ection)?"),
     "lane_capacity": (f"(lanecap(acity)?|cap(acity)?(per)?lane){_HOURLY}|capacityvphpl",),
     "capacity": (f"capacity{_HOURLY}", f"((link|road|hourly)capacity|cap){_HOURLY}"),
     "free_speed": (
         f"(free(flow)?speed|ffs(peed)?){_SPEED}",
         f"speed{_SPEED}|{unit_pattern('speed')}",
-        f"(maxspeed|speedlimit|postedspeed){_SPEED}",
+        f"(maxspeed|speedlimit|(posted|design)speed){_SPEED}",
     ),
     "free_time": (f"(free(flow)?(travel)?time|fft(t|ime)?){_TIME}",),
     "travel_time": (f"traveltime{_TIME}|time{unit_pattern('time')}",),
+    "bare_time": ("time",),
     "bpr_b": ("(bpr|vdf)(b|alpha)1?",),
     "bpr_power": ("(bpr|vdf)(power|beta)1?",),
     # A shapefile cuts names to ten letters.
@@ -72,7 +73,9 @@ def add_link_columns(draft: Draft) -> None:
         )
         units["speed"] = KMH if is_tag else unit_in_name("speed", speed) or np.nan
     # A bare "travel time" may be one in heavy traffic, so it serves only for want of a speed.
-    if time := picker.column("free_time") or (None if speed else picker.column("travel_time")):
+    time = picker.column("free_time") or (None if speed else picker.column("travel_time"))
+    # Any table may have a "time", but only one of roads has it beside lanes or a capacity.
+    if time := time or (picker.column("bare_time") if found and not speed else None):
         picker.take("free_time", edges.numbers, time)
         units["time"] = unit_in_name("time", time) or np.nan
     if "free_time" in found and edges.spelled("b") and edges.spelled("power"):

@@ -18,6 +18,7 @@ from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.entries import Texts
 from shocknet.formats.tables.reading import table_in
 from shocknet.formats.tables.table import Table, listed
+from shocknet.network.origin import Doubt
 
 _ZONE = "(zone|taz|node)?(id|no|nr)?"
 _ENDS = [
@@ -138,6 +139,13 @@ def _from_rows(table: Table, origin: str, destination: str, count: str) -> TripT
         table.notes.append(
             f"In {table.label}, {count!r} is blank in {blank:,} of {len(table):,} rows. "
             "They were taken as no trips."
+        )
+    if re.search("(?i)daily|day|24 ?h|aa?dt", count):
+        table.notes.append(
+            Doubt(
+                f"{count!r} in {table.label} was taken as vehicles an hour, but its name suggests "
+                "a day. Give the hour's share with --demand-scale, such as 0.1."
+            )
         )
     by_node = all("node" in name.lower() for name in (origin, destination))
     return _checked(TripTable(table.ids(origin), table.ids(destination), trips, table, by_node))

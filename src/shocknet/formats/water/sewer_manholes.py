@@ -10,6 +10,7 @@ from shocknet.formats.tables import names
 from shocknet.formats.tables.table import listed
 from shocknet.formats.water.sewer_names import NODE_KINDS
 from shocknet.formats.water.sewer_picker import Findings, Picker
+from shocknet.network.origin import Doubt
 
 _PLAIN_ROLES = (
     *("base_inflow_m3s", "initial_depth_m", "surcharge_depth_m"),
@@ -95,6 +96,17 @@ def _impervious_areas(picker: Picker, findings: Findings) -> Floats | None:
     if role == "paved" and not percent:
         percent = bool((share > 1).any())
         findings.notes.append(f"{name!r} was taken as a {'percentage' if percent else 'fraction'}.")
+    if percent and 0 < np.nanmax(share, initial=0) <= 1:
+        findings.notes.append(
+            Doubt(
+                f"No value of {name!r} is above 1%. If they are fractions, "
+                "rename it impervious_fraction."
+            )
+        )
+    if (blank := np.isnan(share) & (area > 0)).any():
+        findings.notes.append(
+            f"{name!r} is blank for {blank.sum():,} of the areas, which therefore get no rain."
+        )
     if (over := share > (100 if percent else 1)).any():
         problem = f"{name!r} is more than the whole area. Correct it."
         findings.refuse(into, str(picker.table.error(int(over.argmax()), problem)))

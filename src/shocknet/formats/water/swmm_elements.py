@@ -25,6 +25,8 @@ def read_nodes(words: SwmmWords) -> dict[str, Record]:
                 node["rim_m"] = node.get("invert_m", math.nan) + depth
             if not ponds:
                 node.pop("ponded_area_m2", None)
+            if row[0].upper() in nodes:
+                words.problems.append((line, f"a second node is called {row[0]!r}."))
             nodes[row[0].upper()] = node
     return nodes
 

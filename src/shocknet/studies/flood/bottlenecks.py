@@ -7,9 +7,9 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats
 from shocknet.solvers.water.hydraulics import Hydraulics
+from shocknet.solvers.water.pipes import GRAVITY
 from shocknet.solvers.water.storms import SURCHARGE_S, Outcomes
 
-GRAVITY = 9.81
 LEAST_RISE = 0.05
 """As a share of its height. Any flow exceeds a flat conduit's capacity, so that is no test."""
 

@@ -15,6 +15,7 @@ from shocknet.ensemble.forecast import Duration, Memory, check_before_run
 from shocknet.ensemble.scenario_set import ScenarioSet, choose_scenarios
 from shocknet.ensemble.tally import Tally
 from shocknet.errors import InputError
+from shocknet.formats.scenarios import path_of
 from shocknet.network.network import Network
 from shocknet.results.provenance import record_run
 from shocknet.solvers.water.storms import FLOOD_M3, SURCHARGE_S
@@ -25,6 +26,7 @@ from shocknet.studies.flood.record import FloodRun
 from shocknet.studies.flood.replay import replay_storm, storm_table
 from shocknet.studies.flood.result import Flood
 from shocknet.studies.flood.sewer import prepare_sewer
+from shocknet.studies.flood.sewer_doubts import doubts
 from shocknet.studies.flood.storms import RandomStorms
 from shocknet.studies.flood.swmm_run import require_swmm
 from shocknet.studies.flood.verification import verify_in_swmm
@@ -121,7 +123,7 @@ def flood(
         "intensity": None if given else intensity,
         "realizations": tally.realizations,
         "seed": None if given else seed,
-        "scenarios": os.fspath(scenarios) if isinstance(scenarios, str | os.PathLike) else None,
+        "scenarios": path_of(scenarios),
         "until": chosen.until_s and chosen.until_s / 60,
         "verify": min(chosen.verify, tally.realizations),
         "replay": chosen.name(index),
@@ -142,6 +144,7 @@ def flood(
             settings,
             model={"surcharge_s": SURCHARGE_S, "flood_m3": FLOOD_M3},
             warned=[
+                *doubts(network, sewer),
                 *chosen.warnings,
                 *(chosen.margin.shortfall(tally) if chosen.margin else []),
                 *notes.dry_weather_warnings(network, job),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Integers
-from shocknet.formats.scenarios import read_scenarios
+from shocknet.formats.scenarios import read_scenarios, table_options
 from shocknet.network.network import Network
 from shocknet.solvers.water.storms import Storm
 
@@ -34,7 +34,7 @@ class GivenStorms:
 
 def read_storms(source: Any, network: Network) -> GivenStorms:
     """From a path or a DataFrame."""
-    table = read_scenarios(source, COLUMNS)
+    table = read_scenarios(source, COLUMNS, options=table_options(network))
     columns: tuple[Any, ...] = (
         table.positions("node", network.ids, f"a node of {network.name}"),
         *table.times_s(),

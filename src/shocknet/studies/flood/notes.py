@@ -2,13 +2,11 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 
-from shocknet._arrays import Floats
 from shocknet.ensemble.blocks import worst
 from shocknet.ensemble.scenario_set import ScenarioSet
-from shocknet.ensemble.shares import mean_columns, share_columns
+from shocknet.ensemble.shares import interval_record, mean_columns, share_columns
 from shocknet.ensemble.statistics import IntervalRecord
 from shocknet.ensemble.tally import Tally
 from shocknet.formats.tables.table import listed
@@ -28,13 +26,16 @@ def summary(tally: Tally) -> Summary:
     sums, count = tally.sums, tally.realizations
 
     def mean(name: str) -> IntervalRecord:
-        return _interval(mean_columns(name, sums[name], sums[f"{name}.squares"], count))
+        columns = mean_columns(name, sums[name], sums[f"{name}.squares"], count)
+        return interval_record(*columns.values())
 
     return {
         "surcharged_nodes": mean("total_surcharged"),
         "flooded_nodes": mean("total_flooded"),
         "flood_volume_m3": mean("total_flood_m3"),
-        "storms_that_flood": _interval(share_columns("share", sums["flooding_storms"], count)),
+        "storms_that_flood": interval_record(
+            *share_columns("share", sums["flooding_storms"], count).values()
+        ),
     }
 
 
@@ -149,12 +150,3 @@ def flood_notes(job: FloodJob, nodes: pd.DataFrame, trial: pilot.Trial | None) -
 def without_shape_notes(found: list[str]) -> list[str]:
     """Reading tells of the edges' directions and of merged ones. Water follows every link."""
     return [note for note in found if not re.search(r"--(no-)?one-way|--keep-parallel", note)]
-
-
-def _interval(columns: dict[str, Floats]) -> IntervalRecord:
-    value, low, high = columns.values()
-    return {"value": float(value), "low": _finite(low), "high": _finite(high)}
-
-
-def _finite(value: Floats) -> float | None:
-    return float(value) if np.isfinite(value) else None

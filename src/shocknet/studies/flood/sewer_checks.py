@@ -162,6 +162,9 @@ def _curves_for(sewer: SewerTables, purpose: str) -> list[str]:
 
 def _check_nodes(nodes: _Rows, sewer: SewerTables) -> None:
     nodes.one_of(True, "kind", layout.NODE_SECTIONS)
+    if "line" in nodes.table:
+        unlisted = nodes["line"].isna() & nodes["invert_m"].isna()
+        nodes.refuse(unlisted, "ends a link, but has no row here", "", "Add one with its levels.")
     nodes.given(True, "invert_m")
     nodes.sane_numbers(NODE_DEFAULTS)
     outfall, tank = nodes["kind"] == "outfall", nodes["kind"] == "storage"

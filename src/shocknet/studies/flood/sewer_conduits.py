@@ -7,11 +7,11 @@ import pandas as pd
 
 from shocknet.formats.water.swmm_layout import SHAPES
 from shocknet.solvers.water.hydraulics import Floats, Positions, Section
+from shocknet.solvers.water.pipes import GRAVITY
 from shocknet.solvers.water.sections import Shape, custom_section, section_of
 from shocknet.solvers.water.sections_natural import Banks, Street, street_section, transect_section
 from shocknet.studies.flood.sewer_tables import SewerTables
 
-GRAVITY = 9.81
 FORCE_MAIN_SPEED_MS = 1.5
 """The usual design speed, at which a force main's own friction is matched by a Manning's n."""
 _VISCOSITY_M2S = 1.0e-6

@@ -46,8 +46,9 @@ def assume_outfalls(network: Network, sewer: SewerTables) -> list[str]:
     nodes = sewer.nodes
     if (nodes["kind"] == "outfall").any():
         return _without_outfall(sewer)
-    ends = nodes.index.isin(sewer.links["target"]) & ~nodes.index.isin(sewer.links["source"])
-    ends &= nodes["kind"] == "junction"
+    last = nodes.index.isin(sewer.links["target"]) & ~nodes.index.isin(sewer.links["source"])
+    last &= (nodes["kind"] == "junction").to_numpy()
+    ends = _draining_ends(sewer, last)
     if not ends.any() or "swmm_lines" in network.tables:
         raise InputError(
             f"{network.origin.source or network.name} has no outfall, so water cannot leave. "
@@ -55,16 +56,45 @@ def assume_outfalls(network: Network, sewer: SewerTables) -> list[str]:
         )
     nodes.loc[ends, "kind"] = "outfall"
     nodes.loc[ends, "boundary"] = np.where(nodes["stage_m"][ends].isna(), "free", "fixed")
+    tops = nodes.index[last & ~ends]
+    climbing = f" No link leaves {listed(tops, 3)} either, but a pipe climbs there." * bool(
+        len(tops)
+    )
     return [
-        "No node is marked as an outfall, so those that no link leaves were taken as outfalls: "
-        f"{listed(nodes.index[ends], 5)}. To choose them, give the manholes a column 'kind'."
+        "No node is marked as an outfall, so the sewer's lower ends were taken as outfalls: "
+        f"{listed(nodes.index[ends], 5)}.{climbing} "
+        "To choose them, give the manholes a column 'kind'.",
+        *_without_outfall(sewer),
     ]
 
 
+def _draining_ends(sewer: SewerTables, ends: np.ndarray) -> np.ndarray:
+    """A pipe that was drawn against its flow also ends where no link leaves, but at its top."""
+    nodes, links = sewer.nodes, sewer.links
+    source, target = sewer.positions("source"), sewer.positions("target")
+    invert, part = nodes["invert_m"].to_numpy(), _parts(sewer)
+    is_pump = (links["kind"] == "pump").to_numpy()
+    pumped = is_pump | np.isin(source, target[is_pump]) | (links["shape"] == "force_main")
+    lower = ends & ~np.isin(range(len(nodes)), target[~pumped & (invert[target] > invert[source])])
+    # Where the last pipe is the one that was turned, the outfall is the lowest node, with one link.
+    lowest = invert == pd.Series(invert).groupby(part).transform("min").to_numpy()
+    single = np.bincount(np.append(source, target), minlength=len(nodes)) == 1
+    single[source[is_pump]] = False
+    lower |= (
+        lowest & single & (nodes["kind"] == "junction").to_numpy() & ~np.isin(part, part[lower])
+    )
+    return lower | (ends & ~np.isin(part, part[lower]))
+
+
+def _parts(sewer: SewerTables) -> np.ndarray:
+    """For each node, a number that it shares with all that are joined to it."""
+    ends = sewer.positions("source"), sewer.positions("target")
+    joins = coo_array((np.ones(len(sewer.links)), ends), shape=(len(sewer.nodes),) * 2)
+    return np.asarray(connected_components(joins, directed=False)[1])
+
+
 def _without_outfall(sewer: SewerTables) -> list[str]:
-    nodes, ends = sewer.nodes, (sewer.positions("source"), sewer.positions("target"))
-    joins = coo_array((np.ones(len(sewer.links)), ends), shape=(len(nodes),) * 2)
-    part = connected_components(joins, directed=False)[1]
+    nodes, part = sewer.nodes, _parts(sewer)
     closed = ~np.isin(part, part[nodes["kind"] == "outfall"]) & (np.bincount(part)[part] > 1)
     if not closed.any():
         return []

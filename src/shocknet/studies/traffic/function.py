@@ -2,7 +2,7 @@
 
 import os
 import time
-from typing import Any, Literal, Unpack
+from typing import Literal, Unpack
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from shocknet.ensemble.forecast import Duration, Memory, check_before_run
 from shocknet.ensemble.scenario_set import ScenarioSet, choose_scenarios
 from shocknet.errors import InputError
 from shocknet.formats.roads.road_data import has_road_data
+from shocknet.formats.scenarios import path_of
 from shocknet.network.network import Network
 from shocknet.results.provenance import record_run
 from shocknet.solvers.roads.assignment import METHODS
@@ -156,7 +157,7 @@ def traffic(
     unrouted = demand.table[job.routes.unrouted]
     unrouted = unrouted.sort_values("trips_vph", ascending=False, kind="stable", ignore_index=True)
     settings = {
-        "trips": _path(trips),
+        "trips": path_of(trips),
         "routes": routes,
         "demand_scale": demand_scale,
         "length_unit": length_unit,
@@ -165,7 +166,7 @@ def traffic(
         "incidents": incidents,
         "realizations": tally.realizations,
         "seed": None if given else seed,
-        "scenarios": _path(scenarios),
+        "scenarios": path_of(scenarios),
         "until": chosen.until_s and chosen.until_s / 60,
         "verify": len(verified),
         "replay": chosen.name(index),
@@ -186,6 +187,7 @@ def traffic(
             model=MODEL,
             warned=[
                 *roads.warnings,
+                *demand.warnings,
                 *chosen.warnings,
                 *notes.route_warnings(job, demand.table, unrouted),
                 *notes.load_warnings(job, edges, demand_scale),
@@ -212,10 +214,6 @@ def traffic(
             seconds=round(time.perf_counter() - started, 3),
         ),
     )
-
-
-def _path(source: Any) -> str | None:
-    return os.fspath(source) if isinstance(source, str | os.PathLike) else None
 
 
 def _check_before_run(execution: Execution, job: TrafficJob, chosen: ScenarioSet) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shocknet.formats.scenarios import ScenarioTable, read_scenarios
+from shocknet.formats.scenarios import ScenarioTable, read_scenarios, table_options
 from shocknet.network.network import Network
 from shocknet.solvers.roads.inputs import Events, Scenarios
 from shocknet.studies.traffic.roads import RoadNetwork
-from shocknet.studies.traffic.trips import Demand, table_options
+from shocknet.studies.traffic.trips import Demand
 
 SURGE = ("zone", "multiplier", "start_min", "duration_min")
 INCIDENT = ("source", "target", "capacity_factor", "start_min", "duration_min")

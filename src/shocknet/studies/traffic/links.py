@@ -15,14 +15,14 @@ from shocknet.formats.roads.road_data import PROBLEMS_TABLE
 from shocknet.formats.roads.units import KMH, unit_text
 from shocknet.network.network import Network
 from shocknet.report.wording import listed
-from shocknet.studies.traffic.units import Units, settle_units
+from shocknet.studies.traffic.units import TYPICAL_SPEEDS_KMH, Units, settle_units
 
 BPR_B, BPR_POWER = 0.15, 4.0
 """The Bureau of Public Roads' values, for a link that has none of its own."""
-TYPICAL_SPEEDS_KMH = (8, 140)
-"""The median road of any network lies between these."""
 FASTEST_ROAD_KMH = 250
 FULLEST_LANE_VPH = 3000
+TYPICAL_CAPACITIES_VPH = (50, 15_000)
+"""A median outside these is for a second, a minute or a day."""
 
 
 @dataclass
@@ -131,7 +131,9 @@ def _add_capacities(links: CarLinks, usual: pd.DataFrame) -> None:
     links.refuse(road & (lanes <= 0), lanes, f"has {{}} lanes. Give 1 or more, {remedy}")
     for given in (whole, per_lane):
         problem = f"has a capacity of {{}}. Give vehicles an hour above 0, {remedy}"
-        links.refuse(road & (given <= 0), given, problem)
+        # A connector has no limit, which some files write as 0. A 0 among real values is a slip.
+        filled = (given[~road] > 0).sum() > (~road).sum() / 2
+        links.refuse((road | filled) & (given <= 0), given, problem)
     # Beside a capacity, the solver works out the lanes that go with it.
     no_lanes, no_capacity = np.isnan(lanes) & np.isnan(whole), np.isnan(whole) & np.isnan(per_lane)
     lanes = np.where(no_lanes, usual["lanes"], lanes)
@@ -145,6 +147,12 @@ def _add_capacities(links: CarLinks, usual: pd.DataFrame) -> None:
             f"{crowded:,} of {road.sum():,} roads have a capacity above {FULLEST_LANE_VPH:,} "
             "vehicles an hour for each lane, which no lane carries. Check that it is for an hour, "
             "and in GMNS for one lane."
+        )
+    median, (low, high) = np.median(capacity[road]), TYPICAL_CAPACITIES_VPH
+    if not crowded and not low <= median <= high:
+        links.warnings.append(
+            f"The median road has a capacity of {median:,.6g}, which was taken as vehicles an "
+            "hour. If it is for a second or a day, convert it."
         )
 
 
@@ -160,10 +168,9 @@ def _add_lengths_and_times(
     links.refuse(speed <= 0, speed, "has a speed of {}. Give one above 0, or leave it blank.")
 
     given = {"length": length, "time": time, "speed": speed}
-    needed = [quantity for quantity, values in given.items() if (values > 0).any()]
     on_map = _metres_on_the_map(network, links.table)
     mapped = on_map[road & (length > 0)] / length[road & (length > 0)]
-    links.units, notes = settle_units(network, units, needed, mapped, links.label)
+    links.units, notes = settle_units(network, units, given, mapped, links.label)
     links.notes += notes
     length, time, speed = (given[name] * links.units.get(name, 1) for name in given)
     _check_speeds(links, road, length, time, speed)

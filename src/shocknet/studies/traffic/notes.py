@@ -6,6 +6,7 @@ import pandas as pd
 from shocknet._arrays import Floats
 from shocknet.ensemble.blocks import worst
 from shocknet.ensemble.scenario_set import ScenarioSet
+from shocknet.ensemble.shares import interval_record
 from shocknet.ensemble.statistics import IntervalRecord, mean_estimate
 from shocknet.ensemble.tally import Tally
 from shocknet.formats.roads.units import HOUR
@@ -27,8 +28,7 @@ FIXED_ROUTES = (
 def summary(job: TrafficJob, tally: Tally) -> Summary:
     def estimate(name: str) -> IntervalRecord:
         found = mean_estimate(tally.sums[name], tally.sums[f"{name}.squares"], tally.realizations)
-        low, high = (float(end) if np.isfinite(end) else None for end in found[1:])
-        return {"value": float(found.value), "low": low, "high": high}
+        return interval_record(*found)
 
     return {
         "added_queues": estimate("added"),

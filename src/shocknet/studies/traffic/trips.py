@@ -9,14 +9,15 @@ import pandas as pd
 from shocknet._arrays import Flags, Integers
 from shocknet._checks import number
 from shocknet.errors import InputError
-from shocknet.formats.options import ReadOptions
 from shocknet.formats.roads.road_data import TRIPS_TABLE
 from shocknet.formats.roads.trips import TripTable, read_trips, trips_beside
 from shocknet.formats.roads.units import HOUR
+from shocknet.formats.scenarios import table_options
 from shocknet.formats.tables import entries
 from shocknet.formats.tables.entries import Texts
 from shocknet.formats.tables.table import Table, listed
 from shocknet.network.network import Network
+from shocknet.network.origin import Doubt
 from shocknet.solvers.roads.inputs import Trips
 from shocknet.studies.traffic.roads import RoadNetwork
 
@@ -34,6 +35,7 @@ class Demand:
     """The trips name nodes, although the network has zones."""
     label: str
     notes: list[str]
+    warnings: list[str]
 
 
 def prepare_trips(
@@ -69,14 +71,9 @@ def prepare_trips(
     if repeated := int(table.duplicated(["origin", "destination"]).sum()):
         notes.append(f"Rows of trips that repeat a pair of zones ({repeated:,}) were added up.")
     model = Trips(zones.to_numpy()[origin], zones.to_numpy()[destination], vph / HOUR)
-    notes = [*given.table.notes, *notes]
-    return Demand(model, table, zones, given.between_nodes, given.table.label, notes)
-
-
-def table_options(network: Network) -> ReadOptions:
-    """The tables that go with a network are likely to be written as it is."""
-    given = network.origin.options
-    return ReadOptions(encoding=given.get("encoding"), decimal=given.get("decimal"))
+    warnings: list[str] = [note for note in given.table.notes if isinstance(note, Doubt)]
+    notes = [note for note in [*given.table.notes, *notes] if note not in warnings]
+    return Demand(model, table, zones, given.between_nodes, given.table.label, notes, warnings)
 
 
 def _zone_places(ids: Texts, zones: pd.Index, table: Table, needed: Flags) -> Integers:

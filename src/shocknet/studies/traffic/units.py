@@ -12,7 +12,6 @@ from shocknet.formats import geometry
 from shocknet.formats.roads.road_data import UNITS_TABLE
 from shocknet.formats.roads.units import (
     FOOT,
-    HOUR,
     KMH,
     MILE,
     MPH,
@@ -24,6 +23,8 @@ from shocknet.formats.roads.units import (
 from shocknet.network.network import Network
 
 Unit = str | float | None
+TYPICAL_SPEEDS_KMH = (8, 140)
+"""The median road of any network lies between these."""
 _SI = {"length": "metres", "time": "seconds", "speed": "metres a second"}
 # A road is a little longer than its line on the map. Any two units differ by more than this.
 _LEAST_DETOUR, _MOST_DETOUR, _SHARE_THAT_MUST_FIT = 0.95, 1.3, 0.8
@@ -51,12 +52,14 @@ class Units:
 
 
 def settle_units(
-    network: Network, given: Units, needed: list[str], mapped: Floats, label: str
+    network: Network, given: Units, values: dict[str, Floats], mapped: Floats, label: str
 ) -> tuple[dict[str, float], list[str]]:
     """The size of each needed unit, and notes on those that the file did not plainly state.
 
-    `mapped` has, for each road, its metres on the map over its length in the file, or NaN.
+    `values` are the file's lengths, times and speeds. `mapped` has, for each road, its metres on
+    the map over its length in the file, or NaN.
     """
+    needed = [quantity for quantity in values if (values[quantity] > 0).any()]
     stated, notes = _stated(network), []
     flagged = {quantity: size for quantity in UNITS if (size := given.size(quantity))}
     for quantity in flagged.keys() & stated.keys():
@@ -74,7 +77,8 @@ def settle_units(
     elif measured and not 0.7 < sizes["length"] / measured < 1.4:
         name = unit_text("length", measured)
         notes.append(f"By the map the lengths are in {name}. If so, use --length-unit {name}.")
-    if "speed" in needed and "speed" not in sizes and (speed := _implied_speed(network, sizes)):
+    unstated = "speed" in needed and "speed" not in sizes
+    if unstated and (speed := _implied_speed(network, sizes, values["speed"])):
         sizes["speed"] = speed
         notes.append(
             f"The speeds were taken in {unit_text('speed', speed)}. If they are not, "
@@ -111,12 +115,17 @@ def _unit_on_the_map(mapped: Floats) -> float | None:
     return None
 
 
-def _implied_speed(network: Network, sizes: dict[str, float]) -> float | None:
-    """Beside metres, a speed may as well be in m/s, unless the format has a custom."""
-    length, time = sizes.get("length"), sizes.get("time")
-    hourly = {1000.0: KMH, MILE: MPH}
-    if time == HOUR or network.origin.format == "gmns":
-        hourly |= {1.0: KMH, FOOT: MPH}
-    if length in hourly and time in (None, HOUR):
-        return hourly[length]
-    return length / time if length and time else None
+def _implied_speed(network: Network, sizes: dict[str, float], speeds: Floats) -> float | None:
+    """Length unit over time unit, or else the one on the road signs, if roads have such speeds."""
+    length, time = sizes.get("length", 0.0), sizes.get("time")
+    signed = {1000.0: KMH, 1.0: KMH, MILE: MPH, FOOT: MPH}.get(length)
+
+    def fits(size: float) -> bool:
+        slow, fast = TYPICAL_SPEEDS_KMH
+        return slow <= float(np.nanmedian(speeds)) * size / KMH <= fast
+
+    if length and time and (signed is None or fits(length / time)):
+        return length / time
+    # Beside metres, 30 may as well be m/s, unless the format has a custom.
+    unclear = not time and length in (1.0, FOOT) and fits(length)
+    return None if unclear and network.origin.format != "gmns" else signed
