@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shocknet._arrays import Floats, Integers
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.execution import Execution
 from shocknet.ensemble.statistics import Z_95, mean_estimate
 from shocknet.ensemble.tally import Tally
@@ -32,19 +33,27 @@ class Side(NamedTuple):
     identity: dict[str, Any]
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Difference:
     """What a change to a network does, from the same scenarios before and after it.
 
-    A change is after minus before. Columns that end in _low and _high are the ends of its 95%
-    interval.
+    A change is after minus before. Columns that end in `_low` and `_high` are the ends of its
+    95% interval.
 
     Attributes:
         totals: A row for each quantity, summed over the whole network and averaged over the
-            scenarios, with the columns before, after, change, change_low and change_high.
+            scenarios, with the columns `before`, `after`, `change`, `change_low` and `change_high`.
         places: A row for each node or road that both networks have, the most changed first. Each
             quantity has the same five columns, as in NAME_change.
         scenarios: How many were run on each side.
+
+    >>> import shocknet as sn
+    >>> town = sn.read("streets:nodes=49")
+    >>> wider = town.with_links(lanes=town.links.lanes + 1)
+    >>> result = sn.traffic(town, realizations=32).what_if(wider)
+    >>> bool(result.totals.change_high["delay_vehicle_hours"] < 0)
+    True
     """
 
     totals: pd.DataFrame

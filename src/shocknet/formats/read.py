@@ -1,14 +1,14 @@
 """`read`: from whatever a user has to a network."""
 
-import difflib
 import os
 import sys
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from shocknet._keywords import checks_options
 from shocknet.errors import InputError
 from shocknet.formats import edge_table, geometry
 from shocknet.formats.assembly.assemble import assemble
@@ -44,6 +44,7 @@ _ONLY_FOR = {
 }
 
 
+@checks_options(ReadOptions)
 def read(source: Any, nodes: Any = None, **options: Any) -> Network:
     """Read a network from a file, a folder, a name or another library's object.
 
@@ -54,8 +55,17 @@ def read(source: Any, nodes: Any = None, **options: Any) -> Network:
             pandapower net or PyPSA network.
         nodes: A table of nodes, as a path or a DataFrame. It adds to what the source says about
             them: names, coordinates, capacity, potential, source_weight, outlet and cost.
-        **options: The command's flags for reading, such as `one_way=True`,
-            `length_column="km"` or `format="matpower"`. docs/formats.md lists them.
+        **options: For what is not found by itself. The file: `format`, `layer` (or sheet),
+            `encoding`, `separator`, `decimal` ("point" or "comma") and `header` (True or False).
+            The edges: `one_way` (True or False for all), `one_way_values` (as in "F,T"),
+            `keep_parallel`, `leave_out` (as in "status=planned") and `no_node`, an id that stands
+            for none. The map: `crs`, `snap`, the distance within which the ends of lines are
+            joined, and `split_lines`, to join them also where they touch. The names of the edges'
+            columns: `source_column`, `target_column`, `length_column`, `one_way_column`,
+            `in_service_column`, `link_id_column`, `link_name_column`, `reach_column` and
+            `downstream_column`. Those of the nodes': `id_column`, `name_column`, `x_column`,
+            `y_column`, `capacity_column`, `potential_column`, `source_weight_column`,
+            `outlet_column` and `cost_column`.
 
     Returns:
         The network. Its `origin` says which columns were used, what was merged or dropped, and
@@ -63,6 +73,12 @@ def read(source: Any, nodes: Any = None, **options: Any) -> Network:
 
     Raises:
         InputError: The input cannot be read, or can be read in more than one way.
+
+    >>> import pandas as pd
+    >>> import shocknet as sn
+    >>> lines = pd.DataFrame({"from": ["a", "b"], "to": ["b", "c"], "km": [4, 6]})
+    >>> sn.read(lines, length_column="km").length.tolist()
+    [4.0, 6.0]
     """
     settings = _settings(nodes, options)
     given = settings.given()
@@ -97,11 +113,6 @@ def read(source: Any, nodes: Any = None, **options: Any) -> Network:
 
 
 def _settings(nodes: Any, options: dict[str, Any]) -> ReadOptions:
-    known = [field.name for field in fields(ReadOptions)]
-    for name in options.keys() - known:
-        close = difflib.get_close_matches(name, known, 1, 0.5)
-        remedy = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
-        raise InputError(f"read has no option {name!r}. {remedy}")
     if isinstance(nodes, pd.DataFrame):
         return ReadOptions(nodes=Path(), **options)
     if nodes is not None and not isinstance(nodes, str | os.PathLike):

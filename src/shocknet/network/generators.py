@@ -5,6 +5,7 @@ import pandas as pd
 
 from shocknet._arrays import Flags, Integers
 from shocknet._checks import whole_number
+from shocknet._keywords import checks_keywords
 from shocknet._memory import require_network_memory
 from shocknet.errors import InputError
 from shocknet.network.network import Network
@@ -18,8 +19,21 @@ NEGLIGIBLE_ASSORTATIVITY = 0.01
 MOST_NODES = MOST_EDGES = 100_000_000
 
 
+@checks_keywords
 def watts_strogatz(nodes: int = PAPER_NODES, *, seed: int = 0) -> Network:
-    """A ring with first and second neighbours, each edge rewired with probability 0.01."""
+    """A ring with first and second neighbours, each edge rewired with probability 0.01.
+
+    Args:
+        nodes: How many. By default as many as the paper's grid has.
+        seed: Fixes the rewiring and the lengths, which are whole numbers from 3 to 20.
+
+    Returns:
+        A `Network` with twice as many two-way edges as nodes.
+
+    >>> import shocknet as sn
+    >>> sn.watts_strogatz(100).edge_count
+    200
+    """
     whole_number("nodes", nodes, 5, MOST_NODES)
     whole_number("seed", seed, 0, 2**64)
     require_network_memory(nodes, 2 * nodes)
@@ -38,10 +52,22 @@ def watts_strogatz(nodes: int = PAPER_NODES, *, seed: int = 0) -> Network:
     return _network("watts-strogatz", {"nodes": nodes, "seed": seed}, source, target, random)
 
 
+@checks_keywords
 def scale_free(nodes: int = PAPER_NODES, edges: int | None = None, *, seed: int = 0) -> Network:
     """A simple graph with Pareto degrees of exponent 2.5, no lone node and no assortativity.
 
-    `edges` is 1811 for 1254 nodes, as on the paper's grid, and otherwise twice `nodes`.
+    Args:
+        nodes: How many. By default as many as the paper's grid has.
+        edges: By default 1811 for 1254 nodes, as on that grid, and otherwise twice `nodes`.
+        seed: Fixes the edges and their lengths, which are whole numbers from 3 to 20.
+
+    Returns:
+        A `Network` of two-way edges.
+
+    >>> import shocknet as sn
+    >>> net = sn.scale_free(100, 150)
+    >>> net.node_count, net.edge_count
+    (100, 150)
     """
     whole_number("nodes", nodes, 5, MOST_NODES)
     if edges is None:

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, get_type_hints
 import pandas as pd
 
 from shocknet._files import staged, user_path
+from shocknet._keywords import checks_keywords
 from shocknet._registry import STUDIES, public_object
 from shocknet.errors import InputError
 from shocknet.formats.tables.spreadsheet import write_table
@@ -30,6 +31,7 @@ from shocknet.results.provenance import FORMAT_VERSION, RunRecord, repeat_comman
 BY_LINK = "edges_by_link.csv"
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A subclass adds fields that are tables, arrays or networks, and they are saved with it."""
@@ -59,10 +61,12 @@ class Result:
         return [*self.run["warnings"], *self.run["notes"]]
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
-        """Write the result into a folder, which `load` reads.
+        """Write the tables, the page and run.json into a folder, which `load` reads.
 
-        A result that is there already stays, unless `overwrite`: then the files that it wrote are
-        replaced or removed, and no others. A folder that another run is using is refused.
+        Args:
+            folder: It is made if need be. One that another run is using is refused.
+            overwrite: Replace a result that is there already: the files that it wrote are replaced
+                or removed, and no others.
         """
         self._save(user_path(folder), overwrite, self._write)
 
@@ -162,10 +166,20 @@ def damaged(path: Path, error: Exception) -> InputError:
     return InputError(f"{path} is damaged ({fault}). Restore it, or run again.")
 
 
+@checks_keywords
 def load(folder: str | Path) -> Result:
-    """Open the result that a command's --out, or `save`, wrote into `folder`.
+    """Open a saved result.
 
-    It has the class that its study returns, and `run["kind"]` names the study.
+    Args:
+        folder: Where a command's --out, or `save`, wrote it.
+
+    Returns:
+        The result, of the class that its study returns. `run["kind"]` names the study.
+
+    >>> import shocknet as sn
+    >>> sn.assess(sn.scale_free(50), realizations=100, method="estimate").save("first")
+    >>> sn.load("first").run["kind"]
+    'assess'
     """
     folder = user_path(folder)
     for name in (RECORD, ARCHIVE):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from shocknet._files import user_path
+from shocknet._keywords import checks_keywords
 from shocknet.formats.export import gis
 from shocknet.network.network import Network
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
+@checks_keywords
 class Exports:
     """For a result whose `nodes` is indexed by id. Its `edges`, if it has any, go along.
 
@@ -23,15 +25,29 @@ class Exports:
     nodes: pd.DataFrame
 
     def to_geojson(self, path: str | Path, *, overwrite: bool = False) -> None:
-        """Write the nodes as points and the edges along their course, in the network's CRS."""
+        """Write the nodes as points and the edges along their course, in the network's CRS.
+
+        Args:
+            path: The file to write.
+            overwrite: Replace it if it exists.
+        """
         gis.write_geojson(user_path(path), self.network, self.nodes, self._edges(), overwrite)
 
     def to_geopackage(self, path: str | Path, *, overwrite: bool = False) -> None:
-        """Write the layers "nodes" and "edges", in the network's CRS. Needs the gis extra."""
+        """Write the layers "nodes" and "edges", in the network's CRS. Needs the gis extra.
+
+        Args:
+            path: The file to write.
+            overwrite: Replace it if it exists.
+        """
         gis.write_geopackage(user_path(path), self.network, self.nodes, self._edges(), overwrite)
 
     def to_networkx(self, graph: "nx.Graph | None" = None) -> "nx.Graph":
-        """A graph with the results as attributes: a new one, or yours, which is changed."""
+        """A NetworkX graph with the results as attributes.
+
+        Args:
+            graph: Your own, which is changed and returned. By default a new one.
+        """
         from shocknet.formats.export.graph import annotate, graph_of
 
         graph = graph_of(self.network, self._edges()) if graph is None else graph

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from shocknet._checks import check_choice, number, whole_number
+from shocknet._keywords import checks_keywords
 
 Precision = Literal["float32", "float64"]
 Method = Literal["simulate", "estimate"]
@@ -15,9 +16,10 @@ LARGEST_AMPLITUDE = 1e150
 """Fluxes go with its square, which must still be a number."""
 
 
+@checks_keywords
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """The parameters of the model. None means automatic: chosen from the network.
+    """The parameters of the paper's model. None means automatic: chosen from the network.
 
     Attributes:
         courant: Time step over cell length: the Courant number of a full pulse.
@@ -34,6 +36,10 @@ class Model:
         measure: Which load over the window decides an overload.
         amplitude: Height of a perturbation, in the units of capacities and loads.
         jitter: Standard deviation of the noise on the nodes' potentials.
+
+    >>> import shocknet as sn
+    >>> sn.Model(hold_steps=8).pulse_length
+    2.0
     """
 
     courant: float = 0.25

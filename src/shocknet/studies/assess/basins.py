@@ -4,6 +4,7 @@ from typing import Unpack
 
 import pandas as pd
 
+from shocknet._keywords import checks_keywords
 from shocknet._warn import warn
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.network.network import Network
@@ -15,6 +16,7 @@ from shocknet.studies.burgers.resuming import mesh_to_run
 STAGE = "basin size"
 
 
+@checks_keywords
 def basin_size(
     network: Network,
     model: Model | None = None,
@@ -24,10 +26,23 @@ def basin_size(
     workers: int | None = None,
     **options: Unpack[RunOptions],
 ) -> pd.Series:
-    """Each node's basin size, averaged over the orientations that `assess` draws with this seed.
+    """Each node's basin size: 1, plus 1/out-degree of every other node that can reach it.
 
-    It is 1, plus 1/out-degree of every other node that can reach the node. Of the model, only
-    `jitter` matters.
+    Args:
+        network: Any network.
+        model: The parameters, of which only `jitter` matters.
+        realizations: How many orientations of the two-way edges to average over.
+        seed: Gives the orientations that `assess` draws with the same seed.
+        workers: Threads to run on. By default one for each core.
+        **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `assess`.
+
+    Returns:
+        A Series by node id.
+
+    >>> import shocknet as sn
+    >>> river = sn.Network.from_edges(["a", "b", "c"], ["c", "c", "sea"], one_way=True)
+    >>> float(sn.basin_size(river)["sea"])
+    4.0
     """
     execution = Execution(workers=workers, **options)
     job = BasinJob(mesh_to_run(network, model, execution, STAGE), network.shape_fingerprint, seed)

@@ -4,6 +4,7 @@ import time
 from typing import Unpack
 
 from shocknet._checks import check_choice, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import check_before_run
 from shocknet.ensemble.job import Job
@@ -29,6 +30,7 @@ from shocknet.studies.burgers.resuming import mesh_to_run
 STAGE = "assess"
 
 
+@checks_keywords
 def assess(
     network: Network,
     model: Model | None = None,
@@ -45,21 +47,35 @@ def assess(
 ) -> Assessment:
     """Rank the nodes by vulnerability: the share of realizations in which each is overloaded.
 
-    `realizations` is 1000 by default. With a `margin` the run stops once half the width of every
-    node's 95% interval is down to it, and `realizations`, if given, is a cap.
-    `method="estimate"` takes the flow estimate in place of time stepping. `betweenness` adds
-    that centrality to the table and to the predictors compared.
+    This is the paper's model, which knows a network's shape and nothing of its capacities to carry
+    flow. For a real sewer use `flood`, and for real roads `traffic`.
 
-    A simulation sharpens its shares with a control variate, which adds no bias and gives the same
-    error in a tenth of the time or less. The plain count is then the column `overloaded_share`.
-    Where it does not help, the vulnerabilities are plain shares and a note says why.
-    `control_variate=False` only counts. None means True, unless a checkpoint began without it.
+    Args:
+        network: From `read`, a generator or `Network.from_edges`.
+        model: The parameters, such as `Model(dissipation=0.01)`. By default `Model()`.
+        realizations: How many random runs: 1000 by default. With a `margin` it is a cap.
+        seed: Fixes all random numbers. On one kind of CPU, the same seed gives the same result.
+        method: "simulate" steps through time. "estimate" takes the far quicker flow estimate.
+        workers: Threads to run on. By default one for each core.
+        margin: Stop once every node's 95% interval is this narrow: 0.01 is ±1 percentage point.
+        precision: The solver's numbers: "float32", or the slower "float64".
+        betweenness: Add that centrality to the table and to the predictors compared.
+        control_variate: Sharpen a simulation's shares, without bias. Where it does not help they
+            stay plain counts, and a note says why. False only counts. None means True, unless a
+            checkpoint began without it.
+        **options: These do not change the result. `checkpoint` is a folder in which the run is
+            kept as it goes, and from which the same call continues. `scheduler` is a Dask Client
+            or a scheduler's address. `progress` is called with a stage's name, the realizations
+            done and their total. `stage` names each of several calls that share a checkpoint.
 
-    These do not change the result: `workers`, the number of threads, by default one a core;
-    `checkpoint`, a folder in which the run is kept as it goes, and from which the same call
-    continues; `scheduler`, a Dask Client or a scheduler's address; `progress`, a function that
-    is called with a stage's name, the realizations done and their total; and `stage`, a name
-    for each of several calls that share a checkpoint folder.
+    Returns:
+        An `Assessment`, which describes its tables. `nodes` has each node's `rank` and
+        `vulnerability`.
+
+    >>> import shocknet as sn
+    >>> result = sn.assess(sn.scale_free(100), sn.Model(dissipation=0.01), realizations=20)
+    >>> result.nodes["rank"].head(3).tolist()
+    [1, 2, 3]
     """
     started = time.perf_counter()
     goal = None if margin is None else VulnerabilityMargin(margin)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from shocknet._arrays import Floats, Integers
 from shocknet._checks import check_choice, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet._warn import warn
 from shocknet.errors import InputError
 from shocknet.network.network import Network
@@ -21,25 +22,41 @@ from shocknet.studies.burgers.job import predicted_halvings
 from shocknet.studies.burgers.notes import DISCLAIMER, smaller_step
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """One realization. Loads are in the units of the amplitude, fluxes in its square."""
+    """The result of `simulate`. Loads are in the units of the amplitude, fluxes in its square.
+
+    Attributes:
+        final_load: By node id, the load after the last step.
+        mean_load: By node id, the mean over the window.
+        peak_load: By node id, the highest in the window.
+        peak_inflow: By node id, the largest flux into the node. Unlike `peak_load`, its own
+            perturbations do not raise it.
+        edges: `upstream`, `downstream` and `mean_flux`, in the order of the network's edges.
+        budget: The masses `injected`, `stored`, `dissipated` and `discharged`.
+        model: The parameters, with the automatic ones as they were decided.
+        halvings: How often the step was halved, and `hold_steps` doubled, to keep cells stable.
+        burn_in: The intervals before the window.
+        steady: False if burn-in reached its limit without passing the steady-state test.
+
+    >>> import shocknet as sn
+    >>> pipe = sn.Network.from_edges(["a"], ["b"], one_way=True)
+    >>> result = sn.simulate(pipe, schedule=["a"] + [None] * 99)
+    >>> bool(0 < result.budget.discharged < result.budget.injected)
+    True
+    """
 
     final_load: pd.Series
     mean_load: pd.Series
     peak_load: pd.Series
     peak_inflow: pd.Series
-    """The largest flux into the node. Unlike `peak_load`, its own perturbations do not raise it."""
     edges: pd.DataFrame
-    """The columns upstream, downstream and mean_flux, in the order of the network's edges."""
     budget: MassBudget
     model: Model
-    """With the automatic parameters as they were decided."""
     halvings: int
-    """How often the step was halved, and `hold_steps` doubled, to keep the cells stable."""
     burn_in: int
     steady: bool
-    """False if burn-in reached its limit without passing the steady-state test."""
 
     def __repr__(self) -> str:
         return (
@@ -54,6 +71,7 @@ class Simulation:
         return notebook_summary("One realization", loads, disclaimer=DISCLAIMER)
 
 
+@checks_keywords
 def simulate(
     network: Network,
     model: Model | None = None,
@@ -63,11 +81,25 @@ def simulate(
     *,
     realization: int = 0,
 ) -> Simulation:
-    """Run one realization on the engine.
+    """Run one realization of the paper's model.
 
-    Without a `schedule` it is realization number `realization` of `assess` with this seed.
-    A schedule has one node id, or None, for each interval. It has no burn-in, and the means
-    cover all its steps.
+    Args:
+        network: Any network.
+        model: The parameters, as a `Model`. By default `Model()`.
+        schedule: The node to perturb in each interval, as an id or None. It has no burn-in, and
+            the means cover all its steps. By default nodes are drawn at random.
+        seed: Fixes the directions of the two-way edges, and the nodes drawn.
+        precision: The solver's numbers: "float32", or the slower "float64".
+        realization: Which of the realizations of `assess` with this seed to run, from 0.
+
+    Returns:
+        A `Simulation`, with each node's final, mean and peak load.
+
+    >>> import shocknet as sn
+    >>> pipe = sn.Network.from_edges(["a"], ["b"], one_way=True)
+    >>> result = sn.simulate(pipe, schedule=["a"] + [None] * 99)
+    >>> result.peak_load.idxmax()
+    'a'
     """
     check_choice("precision", precision, PRECISIONS)
     mesh = build_mesh(network, model)

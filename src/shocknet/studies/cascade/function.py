@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Literal, Unpack
 
 from shocknet._checks import whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import check_before_run
 from shocknet.ensemble.margin import Margin, planned_realizations
@@ -23,6 +24,7 @@ from shocknet.studies.cascade.standing import Standing
 STAGE = "cascade"
 
 
+@checks_keywords
 def cascade(
     network: Network,
     model: Model | None = None,
@@ -42,14 +44,34 @@ def cascade(
 ) -> Cascade:
     """After burn-in, let each node fail once its load passes its capacity.
 
-    Every node has the one `capacity`, or else (1 + `tolerance`) times the larger of the amplitude
-    and its own peak load in that realization's burn-in. With neither, the network's capacity
-    column is used, and without one a tolerance of 0.5. The nodes in `fail` fail at the start.
-    A failed node's load is shed to its surviving neighbours, or lost: see `failed_load`.
+    Without `capacity` or `tolerance` the network's capacity column is used, and without that a
+    tolerance of 0.5.
 
-    `horizon` is the number of intervals that are followed, by default the model's window.
-    `replay` is the realization whose events are kept, by default one at the 95th percentile of
-    size. The other arguments are those of `assess`.
+    Args:
+        network: Any network.
+        model: The parameters, as a `Model`. By default `Model()`.
+        realizations: How many random runs: 1000 by default. With a `margin` it is a cap.
+        seed: Fixes all random numbers.
+        workers: Threads to run on. By default one for each core.
+        capacity: One capacity for all nodes, in the units of the amplitude.
+        tolerance: Each node's capacity is (1 + this) times the larger of the amplitude and its
+            own peak load in that realization's burn-in.
+        fail: The id of a node that fails at the start, or several.
+        failed_load: Whether a failed node's load is "shed" to its surviving neighbours or "lost".
+        horizon: How many intervals are followed. By default the model's window.
+        replay: The realization whose events are kept. By default one at the 95th percentile of
+            size.
+        margin: Stop once every node's 95% interval is this narrow: 0.01 is ±1 percentage point.
+        precision: The solver's numbers: "float32", or the slower "float64".
+        **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `assess`.
+
+    Returns:
+        A `Cascade`, which describes its tables. `nodes` has each node's `failure_probability`.
+
+    >>> import shocknet as sn
+    >>> result = sn.cascade(sn.scale_free(50), sn.Model(dissipation=0.01), 20, fail="7")
+    >>> float(result.nodes.failure_probability["7"])
+    1.0
     """
     started = time.perf_counter()
     goal = None if margin is None else Margin(margin, "failures")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._checks import number
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.blocks import kept_table, worst
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import Duration, Memory, check_before_run
@@ -39,6 +40,7 @@ BLOCK_BYTES, RESULT_BYTES = 100, 4000
 """For each storm and place of a block, and for each place of the tables and the recording."""
 
 
+@checks_keywords
 def flood(
     network: Network,
     intensity: float | None = None,
@@ -70,7 +72,7 @@ def flood(
             name in `scenarios`. By default the one that floods the most.
         margin: Stop once every node's 95% intervals are this narrow: 0.01 is ±1 percentage point.
         workers: Threads to run on. By default one for each core.
-        **options: `progress`, `checkpoint` and `scheduler`, as for `assess`.
+        **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `assess`.
 
     Returns:
         A `Flood`, which describes its tables. Probabilities are shares of the storms that were

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shocknet._checks import check_choice, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.difference import Difference, Side, run_difference
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.scenario_set import scenario_index
@@ -39,27 +40,41 @@ TOTALS = {
 }
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Flood(Result, Exports):
-    """The result of `flood`. docs/flood.md lists every column.
+    """The result of `flood`. Units are SI, and stand in the columns' names.
 
-    A probability is a share of the storms that were run, and columns that end in _low and _high
-    are the ends of a 95% interval. A column that starts with peak_ is the mean of the storms'
-    peaks, and one that starts with highest_ is the highest in any storm.
+    A probability is a share of the storms that were run, and columns that end in `_low` and `_high`
+    are the ends of a 95% interval. A column that starts with `peak_` is the mean of the storms'
+    peaks, and one that starts with `highest_` is the highest in any storm.
 
     Attributes:
-        nodes: By node id, those that flood most first: `flood_probability`,
-            `surcharge_probability`, `flood_volume_m3`, `peak_depth_m`, `peak_inflow_m3s`, and the
-            lightest storm that did each, as in `lightest_flood_mm_h`.
-        edges: A row for each conduit, pump and regulator: `flow_over_capacity`,
-            `too_small_probability`, `backed_up_probability`, the commoner `cause`, and `rise_m`,
-            by which a conduit that is too small holds the water back.
-        intensities: Each node's probabilities in six bands of intensity, `from_mm_h` to `to_mm_h`.
-            It is empty with `scenarios`.
-        storms: A row for each of the `scenarios`. Of drawn storms, the worst in each band.
-        events: A row for each `scenario` and `node` that surcharges. Of drawn storms, only the
-            replayed one is listed.
-        inflows: The same storms as a table that `scenarios` takes.
+        nodes: By node id, sorted by `rank`, those that flood most first: `flood_probability` and
+            `surcharge_probability`; the mean `flood_volume_m3` and `highest_flood_volume_m3`; the
+            mean time above the crown, `surcharge_min`; `peak_depth_m`, `highest_depth_m`,
+            `peak_inflow_m3s` and `highest_inflow_m3s`; and the lightest storm that did each,
+            `lightest_flood_mm_h` and `lightest_surcharge_mm_h`. `full_when_dry` is above its crown
+            before any rain. `kind`, `invert_m`, `crown_depth_m` and `rim_depth_m` are as modelled.
+        edges: A row for each conduit, pump and regulator: `source`, `target`, `kind`, and `link`,
+            its row in `network.links`. A full conduit is too small, or backed up from below:
+            `too_small_probability`, `backed_up_probability` and the commoner `cause`. `rise_m` is
+            how far it holds the water back when too small, and `rank` goes by that times the
+            probability. `peak_flow_m3s` and `highest_flow_m3s`, over `capacity_m3s`, are
+            `flow_over_capacity` and `highest_flow_over_capacity`. `height_m`, `length_m`,
+            `source_invert_m` and `target_invert_m` are as modelled.
+        intensities: Each `node`'s probabilities over the `storms` in six bands of intensity,
+            `from_mm_h` to `to_mm_h`. It is empty with `scenarios`.
+        storms: A row for each `scenario`, or of drawn storms the worst in each band. The rain:
+            `intensity_mm_h`, `duration_min`, `centre` and `inflow_m3`. What it did:
+            `surcharged_nodes`, `flooded_nodes` and `flood_volume_m3`. How it was solved:
+            `followed_min`, whether it had `passed`, `mass_error` and `unconverged_steps`.
+        events: A row for each `scenario` and `node` that surcharges, with whether it `flooded`. Of
+            drawn storms, only the replayed one is listed.
+        inflows: The same storms as a table that `scenarios` takes: `scenario`, `node`,
+            `start_min`, `duration_min` and `peak_m3s`.
+        network: The network that was studied.
+        run: The contents of run.json: the settings, the diagnostics and the notes.
         recording: The storm `run["replay"]`, packed for the page's player.
 
     >>> import shocknet as sn
@@ -103,7 +118,7 @@ class Flood(Result, Exports):
         Args:
             changed: The sewer with, say, a larger pipe. Nodes are matched by their ids.
             workers: Threads to run on. By default one for each core.
-            **options: `progress`, `checkpoint` and `scheduler`, as for `flood`.
+            **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `flood`.
 
         Returns:
             A `Difference` in the flood volume and in the probabilities of flooding and surcharge:

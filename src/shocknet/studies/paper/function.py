@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Unpack
 
 from shocknet._checks import check_choice, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import Duration, check_before_run
 from shocknet.errors import InputError
@@ -25,6 +26,7 @@ from shocknet.studies.paper.result import Reproduction
 from shocknet.studies.paper.scales import DEFAULT_GRID, SCALES, ScaleName
 
 
+@checks_keywords
 def reproduce(
     grid: Network | None = None,
     scale: ScaleName = "quick",
@@ -36,9 +38,23 @@ def reproduce(
 ) -> Reproduction:
     """Run every study of the paper, by simulation and with one perturbation at a time.
 
-    `grid` is by default PEGASE 1354, a stand-in for the paper's own. The `scale` sets the numbers
-    of networks and realizations: "quick" takes minutes, "paper" takes days, and "tiny" only
-    shows that everything runs. `grid_realizations` replaces the scale's number for the grid.
+    Args:
+        grid: The power grid. By default PEGASE 1354, a stand-in for the paper's own, which needs
+            the power extra.
+        scale: Sets the numbers of networks and realizations: "quick" takes minutes, "paper" takes
+            days, and "tiny" only shows that everything runs.
+        grid_realizations: Replaces the scale's number for the grid.
+        seed: Fixes all random numbers.
+        workers: Threads to run on. By default one for each core.
+        **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `assess`.
+
+    Returns:
+        A `Reproduction`, whose `claims` has a verdict on each of the paper's claims.
+
+    >>> import shocknet as sn
+    >>> result = sn.reproduce(sn.scale_free(60), "tiny")
+    >>> len(result.claims)
+    24
     """
     started = time.perf_counter()
     check_choice("scale", scale, tuple(SCALES))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from shocknet._keywords import checks_keywords
 from shocknet.formats.tables.spreadsheet import write_table
 from shocknet.studies.burgers.result import BurgersResult
 from shocknet.studies.paper.claims import claims_table, sweep_table
@@ -15,21 +16,38 @@ from shocknet.studies.paper.record import ReproductionRun
 from shocknet.studies.paper.tables import FIGURES, TABLES, figure_tables
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Reproduction(BurgersResult):
-    """The result of `reproduce`. Its fields are measurements, and all else is made from them."""
+    """The result of `reproduce`. Read `claims` and `sweep`, which are made from these measurements.
+
+    Attributes:
+        steady_state: The `mean_load` of each node of the grid in one realization.
+        batches: A row for each call of `assess`: the network's `family` and `nodes`, the
+            `realizations`, `pulse_length` and `dissipation`; the figures it serves (`in_loads`,
+            `in_sizes`, `in_ranks`, `in_vulnerability`); its `split_half` correlation; and how many
+            realizations were `not_steady` or needed a `smaller_step`.
+        load_counts: The `count` of mean loads from `low` up to `high` in each `batch`.
+        overload_counts: How many `nodes` in each `group` of a model network had so many
+            `overloads`.
+        node_results: For the rank plots, a row for each node with an edge in each `batch`: its
+            `overloads`, `basin_size`, that from other realizations (`other_basin_size`), and the
+            flow `estimate`.
+        network: The grid.
+        run: The contents of run.json: the settings, the diagnostics and the notes.
+
+    >>> import shocknet as sn
+    >>> result = sn.reproduce(sn.scale_free(60), "tiny")
+    >>> set(result.claims.verdict) <= {"reproduced", "not reproduced", "inconclusive"}
+    True
+    """
 
     run: ReproductionRun
     steady_state: pd.DataFrame
-    """The `mean_load` of each node of the grid in one realization."""
     batches: pd.DataFrame
-    """A row for each call of `assess`: its network, setting and realizations."""
     load_counts: pd.DataFrame
-    """The `count` of mean loads from `low` up to `high` in each `batch`."""
     overload_counts: pd.DataFrame
-    """How many `nodes` in each `group` of a model network had so many `overloads`."""
     node_results: pd.DataFrame
-    """For the rank plots: a row for each node with an edge in each `batch`."""
 
     other_files = (
         "report.html",
@@ -40,7 +58,11 @@ class Reproduction(BurgersResult):
 
     @cached_property
     def claims(self) -> pd.DataFrame:
-        """Each claim's rule, measured `value`, 95% interval from `low` to `high`, and `verdict`."""
+        """A row for each `claim` on each `network`.
+
+        It has the `quantity` measured, its `unit`, the `rule` that it must meet, its `value` with a
+        95% interval from `low` to `high`, the `verdict`, and for a correlation its `split_half`.
+        """
         return claims_table(self._measurements)
 
     @cached_property

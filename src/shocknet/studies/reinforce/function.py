@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._checks import check_choice, number, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import check_before_run
 from shocknet.errors import InputError
@@ -38,6 +39,7 @@ from shocknet.studies.reinforce.verification import (
 )
 
 
+@checks_keywords
 def reinforce(
     network: Network,
     model: Model | None = None,
@@ -62,6 +64,8 @@ def reinforce(
     overloaded, the plan lowers the highest loads.
 
     Args:
+        network: Any network.
+        model: The parameters, as a `Model`. By default `Model()`.
         budget: The number of interventions, or a sum of money if there is a cost column. With a
             `plan` it is what the baselines may spend, by default the plan's cost.
         plan: A table with a row for each step, with the columns of `candidates`, such as the
@@ -74,6 +78,20 @@ def reinforce(
         realizations: How many are simulated to verify the plan and the baselines.
         search_realizations: How many other ones the search estimates. By default 4000, or 1000
             where one-way edges form loops, which slow the estimate.
+        seed: Fixes all random numbers.
+        precision: The solver's numbers: "float32", or the slower "float64".
+        workers: Threads to run on. By default one for each core.
+        control_variate: Narrow the verified gains' intervals, without bias, as in `assess`.
+        **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `assess`.
+
+    Returns:
+        A `Reinforcement`, which describes its tables. It has the `plan`, and the `changed` network.
+
+    >>> import shocknet as sn
+    >>> net, model = sn.scale_free(50), sn.Model(dissipation=0.01, overload_factor=3)
+    >>> result = sn.reinforce(net, model, budget=2, action="outlet", realizations=40)
+    >>> result.plan.action.tolist()
+    ['outlet', 'outlet']
     """
     started = time.perf_counter()
     execution = Execution(workers=workers, **options)

@@ -7,6 +7,7 @@ from types import MappingProxyType
 
 import pandas as pd
 
+from shocknet._keywords import checks_keywords
 from shocknet.formats.tables.spreadsheet import write_network
 from shocknet.network.network import Network
 from shocknet.results.exports import Exports
@@ -15,21 +16,41 @@ from shocknet.studies.burgers.result import BurgersResult
 from shocknet.studies.reinforce.record import ReinforcementRun
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Reinforcement(BurgersResult, Exports):
-    """The result of `reinforce`. A gain is a fall in what `run["aim"]` names."""
+    """The result of `reinforce`. A gain is a fall in what `run["aim"]` names.
+
+    Columns that end in `_low` and `_high` are the ends of a 95% interval.
+
+    Attributes:
+        plan: By step: the `action`, its `node` or its `source` and `target`, a new edge's `length`
+            and `one_way`, and the `cost`. For all steps so far: what was `spent`, the simulated
+            `gain`, the `injected_change`, and the search's `estimated_gain`. Empty if the search
+            finds nothing.
+        comparison: By strategy, the plan and the four baselines as simulated: `interventions`,
+            `cost`, `before`, `after`, `gain`, the mass `injected` per interval, `injected_change`,
+            `gain_at_equal_injection`, and the `plan_lead` over that strategy.
+        nodes: By node id, those made `worse` first: `vulnerability_before`, `vulnerability_after`,
+            `load_before`, `load_after` and the `threshold`.
+        candidates: All that the search could choose from, with the first columns of `plan`.
+        changed: The network with the plan carried out.
+        network: The network before it.
+        run: The contents of run.json, with the `verdict`: "helps", "unconfirmed" or "none".
+
+    >>> import shocknet as sn
+    >>> net, model = sn.scale_free(50), sn.Model(dissipation=0.01, overload_factor=3)
+    >>> result = sn.reinforce(net, model, budget=2, action="outlet", realizations=40)
+    >>> int(result.changed.nodes.outlet.sum())
+    2
+    """
 
     run: ReinforcementRun
     plan: pd.DataFrame
-    """By step, with the gain of all the steps so far. Empty if the search finds nothing."""
     comparison: pd.DataFrame
-    """The plan and the four baselines, as simulated."""
     nodes: pd.DataFrame
-    """By node id: before and after, with the nodes made worse first."""
     candidates: pd.DataFrame
-    """All that the search could choose from."""
     changed: Network
-    """The network with the plan carried out."""
 
     csv_tables = ("plan", "comparison", "nodes")
     other_files = ("report.html", "network/edges.csv", "network/nodes.csv")

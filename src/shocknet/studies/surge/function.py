@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from shocknet._arrays import Integers
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.execution import Progress
 from shocknet.errors import InputError
 from shocknet.formats.options import ReadOptions
@@ -31,6 +32,7 @@ from shocknet.studies.surge.spread import find_spread
 Numbers = float | Sequence[float]
 
 
+@checks_keywords
 def surge(
     network: Network,
     at: Any = None,
@@ -52,20 +54,41 @@ def surge(
     directions: Directions = "harmonic",
     progress: Progress | None = None,
 ) -> Surge:
-    """Follow one surge from the node `at`, or from a list of nodes, until it has passed.
+    """Follow one surge of the paper's model until it has passed.
 
-    Each source is a square pulse, with one `amplitude`, `start` and `duration` for all or one
-    for each. Or it follows a `waveform`: a path, DataFrame or Series of heights over time, which
-    `start` delays. The result has the time series of the sources and of the nodes in `watch`.
+    Args:
+        network: Any network.
+        at: The id of the node where it starts, or a list of them.
+        amplitude: The height of the square pulse: one for all sources, or one for each. By
+            default 1.
+        start: When each pulse starts, or by how much a `waveform` is delayed.
+        duration: How long each pulse lasts. By default the time in which a full front gets a
+            quarter of the way to the farthest point.
+        waveform: In place of pulses: a path, DataFrame or Series of heights over time.
+        watch: Further nodes whose heights over time to keep, beside those of the sources.
+        flux: Heights are fluxes, such as a river's discharge, which add up at a confluence.
+            Otherwise they are loads.
+        wave_speed: How fast the front of the highest source advances along an empty edge, in the
+            network's unit of length per `time_unit`. Lower fronts are slower.
+        time_unit: What the wave speed is per, and so the unit of all times: "s", "min", "h"
+            or "d".
+        threshold: The height at which it has arrived. By default 1% of the highest source.
+        capacity: Serves for the nodes that have none of their own.
+        until: The time at which to stop. By default when the surge has passed.
+        cell_length: By default short enough to keep distances within 1%.
+        outlets: Whether sinks discharge ("open") or store ("closed").
+        dissipation: The share of a node's load lost per interval.
+        directions: With "harmonic", two-way edges point as a current would flow from the sources
+            to the network's ends. With "distance" they point away from the nearest source.
+        progress: Called with a stage's name, the work done and its total.
 
-    Heights are loads, or with `flux` they are fluxes such as a river's discharge, which add up
-    at a confluence. `wave_speed` is how fast the front of the highest source advances along an
-    empty edge, in the network's unit of length per `time_unit`; lower fronts are slower. The
-    surge has arrived at `threshold`, by default 1% of the highest source. `capacity` serves for
-    the nodes that have none of their own.
+    Returns:
+        A `Surge`, which describes its tables. `nodes` has each node's `arrival_time` and `peak`.
 
-    With the `directions` "harmonic", two-way edges point as a current would flow from the sources
-    to the network's ends. With "distance" they point away from the nearest source.
+    >>> import shocknet as sn
+    >>> river = sn.Network.from_edges(["dam", "town"], ["town", "sea"], [5, 20], one_way=True)
+    >>> sn.surge(river, "dam").nodes.index.tolist()
+    ['dam', 'town', 'sea']
     """
     started = time.perf_counter()
     options = SurgeOptions(

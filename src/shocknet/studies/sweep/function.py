@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Unpack
 
 from shocknet._checks import check_choice, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import Duration, check_before_run
 from shocknet.network.network import Network
@@ -19,6 +20,7 @@ from shocknet.studies.sweep.result import Sweep
 from shocknet.studies.sweep.setting import Setting
 
 
+@checks_keywords
 def sweep(
     network: Network,
     model: Model | None = None,
@@ -32,11 +34,27 @@ def sweep(
     control_variate: bool | None = None,
     **options: Unpack[RunOptions],
 ) -> Sweep:
-    """Assess at every pair of pulse length and dissipation, and compare with the model's own.
+    """Assess at every pair of pulse length and dissipation, to see how far the ranking holds.
 
-    The defaults are 1/4, 1 and 4 times the model's pulse length, and 1/2, 1 and 4 times its
-    dissipation. All settings share the seed, and so the directions of the edges.
-    `control_variate` is as in `assess`, and each setting uses it where it helps.
+    Args:
+        network: Any network.
+        model: The reference, with whose ranking the others are compared. By default `Model()`.
+        realizations: How many random runs at each setting.
+        seed: All settings share it, and so the directions of the edges.
+        method: "simulate", or the far quicker "estimate".
+        workers: Threads to run on. By default one for each core.
+        pulse_lengths: In cells. By default 1/4, 1 and 4 times the model's.
+        dissipations: Per interval. By default 1/2, 1 and 4 times the model's.
+        control_variate: As in `assess`. Each setting uses it where it helps.
+        **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `assess`.
+
+    Returns:
+        A `Sweep`, which describes its tables. `nodes` has each node's best and worst rank.
+
+    >>> import shocknet as sn
+    >>> result = sn.sweep(sn.scale_free(100), realizations=200, method="estimate")
+    >>> len(result.settings)
+    9
     """
     started = time.perf_counter()
     realizations = whole_number("realizations", realizations, 1)

@@ -7,6 +7,7 @@ from typing import Literal, Unpack
 import pandas as pd
 
 from shocknet._checks import check_choice, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.blocks import kept_table, worst
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.forecast import Duration, Memory, check_before_run
@@ -44,6 +45,7 @@ BLOCK_BYTES, RESULT_BYTES = 100, 8000
 """For each scenario and link of a block, and for each link of the tables and the recording."""
 
 
+@checks_keywords
 def traffic(
     network: Network,
     trips: str | os.PathLike[str] | pd.DataFrame | None = None,
@@ -89,7 +91,7 @@ def traffic(
         margin: Stop once every 95% interval of a queue's probability is this narrow: 0.01 is ±1
             percentage point.
         workers: Threads to run on. By default one for each core.
-        **options: `progress`, `checkpoint` and `scheduler`, as for `assess`.
+        **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `assess`.
 
     Returns:
         A `Traffic`, which describes its tables. Probabilities are shares of the scenarios that

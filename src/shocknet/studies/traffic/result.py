@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shocknet._checks import check_choice
+from shocknet._keywords import checks_keywords
 from shocknet.ensemble.difference import Difference, Side, run_difference
 from shocknet.ensemble.execution import Execution, RunOptions
 from shocknet.ensemble.scenario_set import scenario_index
@@ -34,27 +35,40 @@ TOTALS = {"delay_vehicle_hours": "delay_vehicle_hours", "queue_probability": "qu
 WAITING = "waiting to set out"
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Traffic(Result, Exports):
-    """The result of `traffic`. docs/traffic.md lists every column.
+    """The result of `traffic`.
 
     A road has a queue if some vehicle is held up on it for a minute. A probability is a share of
-    the scenarios that were run, and columns that end in _low and _high are the ends of a 95%
+    the scenarios that were run, and columns that end in `_low` and `_high` are the ends of a 95%
     interval.
 
     Attributes:
-        edges: A row for each direction of each road, the likeliest to queue first:
-            `queue_probability`, `delay_vehicle_hours`, `volume_over_capacity`, the commoner
-            `cause`, and the `bottleneck` from which it spills back. `everyday_queue` marks those
-            that queue with no surge at all.
-        nodes: The same for each junction, by node id.
-        incidents: The roads by the delay that an incident on them causes. Empty without incidents.
+        edges: A row for each direction of each road, by `rank`, the likeliest to queue first:
+            `source`, `target`, its name as `road`, and `link`, its row in `network.links`.
+            `queue_probability`, the mean `delay_vehicle_hours`, and `queue_vehicles`, the most
+            that wait at once. On a normal day: `everyday_queue`, `everyday_delay_vehicle_hours`,
+            `volume_vph`, `capacity_vph` and `volume_over_capacity`. The commoner `cause`, the
+            `spillback_share`, and the road that it spills back from: `bottleneck`,
+            `bottleneck_source` and `bottleneck_target`. As the head of a queue:
+            `bottleneck_probability`, `blocked_roads` and `caused_delay_vehicle_hours`, by which to
+            choose what to mend.
+        nodes: The same for each junction, by node id. Its worst road is its `approach`, which comes
+            from `approach_source`.
+        incidents: The roads by `standard_delay_vehicle_hours`, that of the same incident on each.
+            `mean_delay_vehicle_hours` is over its drawn `incidents`. Empty without incidents.
         events: A row for each `scenario` and road that queues. Of drawn scenarios, only the
             replayed one is listed, as in the next two.
-        outcomes: A row for each scenario: its delay, and whether it ended in a `gridlock`.
-        disruptions: The scenarios' surges and incidents, as a table that `scenarios` takes.
-        trips: origin, destination and `trips_vph`, after scaling.
+        outcomes: A row for each scenario: its `queued_roads`, its delay, the
+            `extra_delay_vehicle_hours` over a normal day, and whether it had `cleared` or ended in
+            a `gridlock`.
+        disruptions: A table that `scenarios` takes: `start_min` and `duration_min`, with a surge's
+            `zone` and `multiplier`, or an incident's road and `capacity_factor`.
+        trips: `origin`, `destination` and `trips_vph`, after scaling.
         unrouted: Those of the trips that have no route.
+        network: The network that was studied.
+        run: The contents of run.json: the settings, the diagnostics and the notes.
         recording: The scenario `run["replay"]`, packed for the page's player.
 
     >>> import shocknet as sn
@@ -102,7 +116,7 @@ class Traffic(Result, Exports):
             changed: The network with, say, another lane, in the same units. Roads are matched by
                 their ends.
             workers: Threads to run on. By default one for each core.
-            **options: `progress`, `checkpoint` and `scheduler`, as for `traffic`.
+            **options: `progress`, `checkpoint`, `scheduler` and `stage`, as for `traffic`.
 
         Returns:
             A `Difference` in the delay and in the probability of a queue: its `totals` for the
