@@ -107,6 +107,7 @@ def test_without_directed_dir_flag_is_the_direction_of_travel(gmns):
     assert arcs(gmns(links, one_way_column="none")) == {"1>2", "2>3", "3>4", "4>1"}
 
 
+@pytest.mark.filterwarnings("error")
 def test_dir_flag_of_twin_links_only_says_how_their_shape_is_drawn(gmns, write):
     write('geometry_id,geometry\ng,"LINESTRING (0 0, 200 50, 400 0)"\n', "geometry.csv")
     network = gmns("link_id,from_node_id,to_node_id,dir_flag,geometry_id\n1,1,2,1,g\n2,2,1,-1,g\n")

@@ -62,6 +62,7 @@ def _directions(draft: Draft, options: ReadOptions) -> Integers:
         flag = edges.choices(column, _FLAGS, "1, 0 or -1")
     arcs, turned = arcs_of(draft)
     if (flag == 1).all() or turned[flag != 1].isin(arcs).all():
+        del edges.frame[column]  # or it would be doubted as a column of directions left unused
         return forward
     edges.frame[_DIRECTION] = flag
     draft.roles["one_way"], draft.columns["one_way"] = _DIRECTION, column
