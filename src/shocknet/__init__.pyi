@@ -39,6 +39,7 @@ from shocknet.formats.read import read as read
 from shocknet.network.generators import scale_free as scale_free
 from shocknet.network.generators import watts_strogatz as watts_strogatz
 from shocknet.network.network import Network as Network
+from shocknet.report.network_plot import plot_network as plot_network
 from shocknet.results.base import load as load
 from shocknet.solvers.burgers.parameters import Model as Model
 from shocknet.studies.assess.basins import basin_size as basin_size

@@ -13,6 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
+from shocknet._registry import public_object
 from shocknet.errors import InputError
 from shocknet.network import attributes, columns
 from shocknet.network.assignments import refuse_assignment_into
@@ -23,6 +24,8 @@ from shocknet.network.origin import Origin
 
 if TYPE_CHECKING:
     import networkx as nx
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,6 +149,34 @@ class Network:
 
         about = {"name": self.name, "crs": self.crs, "cell_length": self.cell_length}
         return to_graph(self.nodes, with_link_labels(self, self.edges), about)
+
+    def plot(
+        self,
+        values: Any = None,
+        *,
+        labels: int = 5,
+        ax: Axes | None = None,
+        cmap: str | Colormap | None = None,
+    ) -> Axes:
+        """Draw the network, with its links along their course and arrows on the one-way ones.
+
+        Args:
+            values: What the colours show. Either a column of numbers in `nodes`, `node_data` or
+                `links`, or "degree", or numbers for the nodes: one for each, or a mapping or
+                Series by id. By default nothing is coloured.
+            labels: How many nodes to name: those with the highest values, or else with most edges.
+            ax: The axes to draw on. By default those of a new figure.
+            cmap: A Matplotlib colour map, or its name.
+
+        Returns:
+            The axes.
+
+        >>> ax = Network.from_edges(["a", "b"], ["b", "c"]).plot("degree", labels=1)
+        >>> [text.get_text() for text in ax.texts]
+        ['b']
+        """
+        # Drawing builds on this class, so it is reached by its public name, as a user would.
+        return public_object("plot_network")(self, values, labels=labels, ax=ax, cmap=cmap)
 
     @property
     def ids(self) -> pd.Index:

@@ -8,9 +8,10 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.network.network import Network
-from shocknet.report.colours import INK, colour_map
+from shocknet.report.colours import INK, chosen_colour_map
 from shocknet.report.film import FAILED, MOST_NAMES, Film, named_nodes
-from shocknet.report.network_map import MOST_VECTOR_MARKS, add_colour_bar, new_axes, node_label
+from shocknet.report.names import node_label
+from shocknet.report.network_map import MOST_VECTOR_MARKS, add_colour_bar, new_axes
 from shocknet.report.positions import node_positions
 from shocknet.report.wording import figure_text, number
 from shocknet.solvers.frames import MOST_KEPT, Frames
@@ -18,6 +19,7 @@ from shocknet.solvers.frames import MOST_KEPT, Frames
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 SHADES, MOST_DOTS = 32, 200
 GIF_FRAMES, GIF_SECONDS, LAST_FRAME_SECONDS = 100, 9, 1.2
@@ -30,8 +32,14 @@ class Stage:
     """The network on some axes, and the marks that change from frame to frame."""
 
     def __init__(
-        self, network: Network, film: Film, marked: Sequence[int] | Integers, ax: "Axes | None"
+        self,
+        network: Network,
+        film: Film,
+        marked: Sequence[int] | Integers,
+        ax: "Axes | None",
+        cmap: "str | Colormap | None" = None,
     ) -> None:
+        self.colours = chosen_colour_map(cmap)
         film = film.visible(MOST_KEPT)
         self.network, self.film, self.ax = network, film, ax or new_axes((8.0, 6.0))
         self.points = node_positions(network).points
@@ -39,7 +47,7 @@ class Stage:
         self.segments = _stretch_ends(film.frames, self.points)
         self._draw_backdrop()
 
-        ax, shades = self.ax, colour_map()(np.linspace(0, 1, SHADES))
+        ax, shades = self.ax, self.colours(np.linspace(0, 1, SHADES))
         # One broken line for each shade draws many times faster than one for each stretch.
         self.waves = [
             ax.plot([], [], color=shade, linewidth=width, solid_capstyle="round")[0]
@@ -114,7 +122,7 @@ class Stage:
         ax.set_aspect("equal", adjustable="datalim")
         ax.margins(0.08)
         ax.set_axis_off()
-        add_colour_bar(ax, ScalarMappable(scale.norm, colour_map()), scale)
+        add_colour_bar(ax, ScalarMappable(scale.norm, self.colours), scale)
 
     def _mark(self, marked: Integers) -> list["Artist"]:
         from matplotlib.patheffects import withStroke

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from shocknet._arrays import Floats
+from shocknet._arrays import Flags, Floats
 from shocknet.network.network import Network
 from shocknet.report.colours import EDGE, ColourScale, chosen_colour_map
 from shocknet.report.link_lines import LinkLines
@@ -25,10 +25,11 @@ def draw_links(
     values: Floats,
     scale: ColourScale,
     *,
+    coloured: Flags | None = None,
     ax: "Axes | None" = None,
     cmap: "str | Colormap | None" = None,
 ) -> "Axes":
-    """Lines with a value above 0 are coloured, and have an arrow where there is room for one."""
+    """The `coloured` lines, by default those above 0, have an arrow where there is room for one."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.collections import LineCollection
 
@@ -42,7 +43,8 @@ def draw_links(
     thickness = float(np.clip((1500 / max(len(paths), 1)) ** 0.4, 0.3, 1.2))
     right = SIDE_STEP * thickness * size * lines.opposed[:, None] * (along[:, ::-1] * (1, -1))
 
-    fractions, marked = np.nan_to_num(scale.fractions(values)), values > 0
+    fractions = np.nan_to_num(scale.fractions(values))
+    marked = values > 0 if coloured is None else coloured
     shades = chosen_colour_map(cmap)
     colours = shades(fractions)
     order = np.lexsort([fractions, marked])

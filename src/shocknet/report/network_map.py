@@ -8,7 +8,9 @@ import numpy as np
 from shocknet._arrays import Floats, Integers
 from shocknet.network.network import Network
 from shocknet.report.colours import EDGE, INK, MUTED, ColourScale, chosen_colour_map
+from shocknet.report.globe import globe_of, page_points
 from shocknet.report.link_lines import LinkLines, edge_lines
+from shocknet.report.names import named_ways, node_label, node_names
 from shocknet.report.positions import node_positions
 from shocknet.report.wording import figure_text
 
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 
 MOST_VECTOR_MARKS = 20_000
 """Beyond this, nodes and edges are pixels in an SVG or PDF too, so that it still opens."""
+ARROW_SIZE, SHORTEST_WITH_ARROW, ARROW_SPACING = 0.006, 0.015, 0.04
+"""As shares of the map's size."""
 
 
 def map_data(network: Network, links: LinkLines | None = None) -> dict[str, Any]:
@@ -26,26 +30,26 @@ def map_data(network: Network, links: LinkLines | None = None) -> dict[str, Any]
 
     With `links`, the map draws those in place of the edges.
     """
-    positions = node_positions(network)
-    bent = edge_lines(network) if links is None else None
+    points, names, globe = page_points(network), node_names(network), globe_of(network)
+    lines, note = links or edge_lines(network), node_positions(network).note
+    if isinstance(globe, str):
+        note = f"{note} {globe}".strip()
+    else:
+        lines = lines._replace(bends=globe.to_page(lines.bends))
     return {
         "ids": network.ids.tolist(),
-        "names": network.nodes["name"].tolist() if "name" in network.nodes else None,
-        "x": positions.points[:, 0],
-        "y": positions.points[:, 1],
+        "names": names.tolist() if (names != "").any() else None,
+        "x": points[:, 0],
+        "y": points[:, 1],
         "source": network.source,
         "target": network.target,
-        "links": links and links.for_page(),
-        "courses": bent.for_page() if bent and len(bent.bends) else None,
-        "inKilometres": positions.in_kilometres,
-        "note": positions.note,
+        "oneWay": network.one_way if network.one_way.any() else None,
+        "links": lines.for_page() if links else None,
+        "courses": lines.for_page() if not links and len(lines.bends) else None,
+        "ways": named_ways(network),
+        "globe": None if isinstance(globe, str) else globe.for_page(),
+        "note": note,
     }
-
-
-def node_label(network: Network, node: int) -> str:
-    """The name of the node at a position, or else its id."""
-    name = network.nodes["name"].iloc[node] if "name" in network.nodes else ""
-    return str(name or network.ids[node])
 
 
 def new_axes(size: tuple[float, float] = (5.0, 3.5)) -> "Axes":
@@ -82,6 +86,7 @@ def draw_network(
     ax.add_collection(
         LineCollection(segments, linewidths=widths, colors=EDGE, capstyle="round", rasterized=dense)
     )
+    _add_arrows(ax, segments, network, points)
     dots: dict[str, Any] = {"linewidths": 0.25 * size, "zorder": 3, "rasterized": dense}
     if values is None:
         ax.scatter(points[:, 0], points[:, 1], s=(2.5 * size) ** 2, color=MUTED, **dots)
@@ -123,6 +128,34 @@ def edge_shares(weights: Floats) -> Floats:
     # Nearly equal weights must not look far apart.
     high = max(high, 2 * low) or known.max()
     return np.clip((known - low) / (high - low), 0, 1) if high else known
+
+
+def _add_arrows(ax: "Axes", paths: list[Floats], network: Network, points: Floats) -> None:
+    """A head on the longest one-way edge in each square of the map."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    size, starts, ends = (
+        np.ptp(points, axis=0).max(),
+        points[network.source],
+        points[network.target],
+    )
+    lengths = np.hypot(*(ends - starts).T)
+    edges = np.flatnonzero(network.one_way & (lengths > SHORTEST_WITH_ARROW * size))
+    if not len(edges):
+        return
+    edges = edges[np.argsort(-lengths[edges], kind="stable")]
+    squares = np.floor((starts + ends)[edges] / (2 * ARROW_SPACING * size))
+    heads = []
+    for edge in edges[np.unique(squares, axis=0, return_index=True)[1]]:
+        path = paths[edge]
+        before, after = path[(len(path) - 2) // 2], path[(len(path) + 1) // 2]
+        middle = path[len(path) // 2] if len(path) % 2 else (before + after) / 2
+        ahead = ARROW_SIZE * size * (after - before) / (np.hypot(*(after - before)) or 1)
+        aside = 0.7 * ahead[::-1] * (1, -1)
+        heads.append([middle + ahead, middle - ahead + aside, middle - ahead - aside])
+    outline = Path.make_compound_path_from_polys(np.array(heads))
+    ax.add_artist(PathPatch(outline, facecolor=MUTED, linewidth=0, zorder=2.5))
 
 
 def _label(ax: "Axes", network: Network, points: Floats, nodes: Sequence[int] | Integers) -> None:

@@ -11,7 +11,10 @@ from shocknet._version import __version__
 from shocknet.report import wording
 from shocknet.report.embed import embed_figure, embed_json, plotting_library
 
-SHARED_SCRIPTS = ("page.js", "chart.js", "map_layers.js", "map_marks.js", "map_links.js", "map.js")
+SHARED_SCRIPTS = (
+    *("page.js", "chart.js", "globe.js", "base_map.js", "map_layers.js", "map_marks.js"),
+    *("map_links.js", "map_ways.js", "map_search.js", "map.js"),
+)
 _STATIC = PackageLoader("shocknet.report", "static")
 
 

@@ -14,9 +14,9 @@ from shocknet.report import thinning
 from shocknet.report.colours import SHADES, ColourScale
 from shocknet.report.embed import embed_json
 from shocknet.report.film import FAILED, Film, is_skewed, named_nodes
+from shocknet.report.globe import page_points
 from shocknet.report.link_lines import LinkLines
 from shocknet.report.page import environment
-from shocknet.report.positions import node_positions
 from shocknet.solvers.frames import Frames
 
 MOST_BYTES = 1_800_000
@@ -82,7 +82,7 @@ def player(
         "faintest": film.faintest,
         "scale": film.scale.for_page() | ({"ticks": landmarks} if landmarks else {}),
         "widths": thickness * film.widths(SHADES),
-        "sizing": film.sizing(node_positions(network).points),
+        "sizing": film.sizing(page_points(network)),
         # A failure shows from the first frame that is not before it.
         "failureFrames": np.where(
             np.isnan(failure_times), -1, np.searchsorted(frames.times[chosen], failure_times)

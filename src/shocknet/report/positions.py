@@ -28,6 +28,8 @@ class Positions(NamedTuple):
     """What a caption should say about the positions. It may be empty."""
     place: Callable[[Floats], Floats] | None = None
     """Takes other points from the network's coordinates to the map's. None for a layout."""
+    origin: Floats = np.zeros(2)
+    """What was taken off all points, after any projection, to bring them near (0, 0)."""
 
 
 _known: WeakKeyDictionary[Network, Positions] = WeakKeyDictionary()
@@ -42,28 +44,29 @@ def node_positions(network: Network) -> Positions:
 
 def has_map_coordinates(network: Network) -> bool:
     """Whether enough nodes have coordinates, and different ones, for a map."""
-    points, known = _coordinates(network)
+    points, known = coordinates_of(network)
     enough = known[network.degree > 0].sum() >= LEAST_SHARE_WITH_COORDINATES * np.count_nonzero(
         network.degree
     )
     return bool(enough and known.any() and np.ptp(points[known], axis=0).any())
 
 
-def _coordinates(network: Network) -> tuple[Floats, Flags]:
+def coordinates_of(network: Network) -> tuple[Floats, Flags]:
+    """A copy of each node's x and y, and whether it has both."""
     points = np.array(network.nodes.reindex(columns=["x", "y"]), dtype=float)
     return points, np.isfinite(points).all(axis=1)
 
 
 def _find_positions(network: Network) -> Positions:
     graph = adjacency(network.node_count, network.source, network.target)
-    points, known = _coordinates(network)
+    points, known = coordinates_of(network)
     if not has_map_coordinates(network):
         reason = "Too few nodes have coordinates of their own" if known.any() else None
         note = f"{reason or 'The network has no coordinates'}, so this is a diagram of its edges."
         return Positions(lay_out(graph), False, False, note)
 
     on_globe = is_geographic(network.crs)
-    project = _projection(points[known]) if on_globe else np.asarray
+    project = equal_area(centre_of(points[known])) if on_globe else np.asarray
     # Pages keep single precision, which a far origin would use up.
     middle = np.median(project(points[known]), axis=0)
 
@@ -75,16 +78,21 @@ def _find_positions(network: Network) -> Positions:
     if missing := int((~known).sum()):
         _place_missing(points, known, graph)
         note = f"Nodes without coordinates ({missing:,}) are drawn among their neighbours."
-    return Positions(points, True, on_globe, note, place)
+    return Positions(points, True, on_globe, note, place, middle)
 
 
-def _projection(degrees: Floats) -> Callable[[Floats], Floats]:
-    """Lambert's azimuthal equal-area projection about the points' centre, in kilometres.
-
-    It has no seam at the date line or the poles.
-    """
+def centre_of(degrees: Floats) -> Floats:
+    """The longitude and latitude in the middle of these."""
     x, y, z = on_unit_sphere(degrees).mean(axis=0)
-    longitude, latitude = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+
+
+def equal_area(about: Floats) -> Callable[[Floats], Floats]:
+    """Lambert's azimuthal equal-area projection about a longitude and latitude, in kilometres.
+
+    It has no seam at the date line or the poles. static/globe.js has it too.
+    """
+    longitude, latitude = about
     centre, east = on_unit_sphere(np.array([[longitude, latitude], [longitude + 90, 0]]))
 
     def project(points: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.network.network import Network
 from shocknet.report.link_lines import LinkLines
+from shocknet.report.names import with_node_names
 from shocknet.report.network_map import map_data
 from shocknet.report.positions import has_map_coordinates
 from shocknet.solvers.frames import Frames
@@ -48,7 +49,8 @@ def thin(network: Network, order: Integers, edge_weights: Floats) -> Part:
     if notes:
         network = replace(
             network,
-            nodes=network.nodes.iloc[nodes],
+            # A junction keeps the name that all its streets give it.
+            nodes=with_node_names(network, network.nodes.iloc[nodes]),
             source=np.searchsorted(nodes, network.source[edges]),
             target=np.searchsorted(nodes, network.target[edges]),
             length=network.length[edges],
@@ -72,6 +74,7 @@ def thin_recording(
     if fits_player(network):
         return np.arange(network.node_count), map_data(network, links=lines)
     drawn = map_data(network)
+    globe = drawn["globe"]
     count = min(MOST_STILL // 2, network.edge_count)
     backdrop = np.random.default_rng(0).choice(network.edge_count, count, replace=False)
     source = np.append(frames.upstream, network.source[backdrop])
@@ -89,7 +92,8 @@ def thin_recording(
         "y": drawn["y"][nodes],
         "source": np.searchsorted(nodes, source),
         "target": np.searchsorted(nodes, target),
-        "courses": None,
+        **dict.fromkeys(("courses", "oneWay", "ways")),
+        "globe": globe and globe | {key: globe[key][nodes] for key in ("longitudes", "latitudes")},
         "note": f"{drawn['note']} {note}".strip(),
     }
 

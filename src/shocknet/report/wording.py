@@ -40,7 +40,9 @@ def listed(items: Sequence[str]) -> str:
 
 def node_text(node: object, name: str | None) -> str:
     """A node's name with its id, which is what flags take."""
-    return f"{name} ({node})" if name and name != node else str(node)
+    if not name or name == node:
+        return str(node)
+    return name if name.endswith(f" ({node})") else f"{name} ({node})"
 
 
 def figure_text(text: str, longest: int = 28) -> str:

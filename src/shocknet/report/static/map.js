@@ -2,11 +2,9 @@
 // by position. Only a map whose data has links answers the calls about them.
 "use strict";
 {
-  const { mapLayers } = shocknet;
+  const { mapLayers, shortened } = shocknet;
   const MUTED = "#5b6675", SELECTED = "#0072b2", APART = "#56b4e9";
-  const MARGIN = 26, REACH = 16, REACH_AMONG_LINKS = 7, LONGEST_LABEL = 28;
-  const shortened = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
-  shocknet.shortened = shortened;
+  const MARGIN = 26, REACH = 16, REACH_AMONG_LINKS = 7;
 
   shocknet.NetworkMap = class {
     // The lines of a node's tooltip, as pairs of a name and a value.
@@ -16,12 +14,14 @@
     // The same two for links.
     describeLink = () => [];
     onSelectLink = () => {};
+    // Called whenever a node is selected, also by a script.
+    onShow = () => {};
     selected = null;
     selectedLink = null;
     #hovered = null;
     #hoveredLink = null;
     #linkLabels;
-    #linksPainted = null;
+    #underlayPainted = null;
     #whole = true;
     #labels;
     #layers = [];
@@ -36,7 +36,10 @@
       const room = (this.width * this.height) / data.ids.length;
       this.markSize = Math.min(Math.max((room / 450) ** 0.3, 0.3), 2);
       this.links = data.links ? new shocknet.MapLinks(this) : null;
+      this.ways = new shocknet.MapWays(this);
+      this.globe = data.globe && new shocknet.Globe(data.globe);
       this.#buildFigure();
+      this.baseMap = this.globe && new shocknet.BaseMap(this);
       this.focus();
       this.weighEdges(null);
       this.colourNodes(null);
@@ -86,14 +89,14 @@
       this.apartLegend.hidden = !apart;
       this.linkLegend.replaceChildren(...(values ? mapLayers.colourLegend(scale) : []));
       this.linkLegend.hidden = !values;
-      this.#linksPainted = null;
+      this.#underlayPainted = null;
       this.repaint();
     }
 
     weighLinks(weights, title) {
       this.links.weigh(weights);
       this.marks.explainWidths(title, this.links.weights.weightAt, (share) => this.links.plainWidth(share));
-      this.#linksPainted = null;
+      this.#underlayPainted = null;
     }
 
     labelLinks(links, most = 10, textOf = (link) => shortened(this.data.links.names[link])) {
@@ -119,6 +122,7 @@
 
     select(node) {
       this.selected = node;
+      this.onShow(node);
       this.repaint();
     }
 
@@ -146,6 +150,12 @@
       return (this.figure.x_range.end - this.figure.x_range.start) / this.width;
     }
 
+    // From pixels within the map to the units of the data.
+    fromScreen(left, top) {
+      const scale = this.unitsPerPixel;
+      return [this.figure.x_range.start + left * scale, this.figure.y_range.end - top * scale];
+    }
+
     // From the units of the data to pixels within the map.
     toScreen(x, y) {
       const scale = this.unitsPerPixel;
@@ -169,7 +179,7 @@
       });
     }
 
-    #cleared(canvas) {
+    cleared(canvas) {
       const context = canvas.getContext("2d");
       context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
       context.clearRect(0, 0, this.width, this.height);
@@ -177,11 +187,16 @@
     }
 
     #paint() {
-      // The links lie beneath the nodes, and are painted again only when the view has changed.
-      const view = [...this.toScreen(0, 0), this.unitsPerPixel, this.markSize].join();
-      if (this.links && this.#linksPainted !== view) this.links.paint(this.#cleared(this.underlay));
-      this.#linksPainted = view;
-      const context = this.#cleared(this.overlay);
+      // What lies beneath the nodes is painted again only when the view has changed.
+      const view = [...this.toScreen(0, 0), this.unitsPerPixel, this.markSize, this.marks.drawings].join();
+      if (this.#underlayPainted !== view) {
+        this.baseMap?.moved();
+        this.ways.layOutNames();
+        if (this.links) this.links.paint(this.cleared(this.underlay));
+        else this.ways.paintArrows(this.cleared(this.underlay));
+      }
+      this.#underlayPainted = view;
+      const context = this.cleared(this.overlay);
       for (const draw of this.#layers) {
         context.save();
         draw(context, this);
@@ -191,11 +206,12 @@
       if (this.selected !== null) mapLayers.ring(context, this.screenOf(this.selected), SELECTED);
       if (this.#hoveredLink !== null) this.links.highlight(context, this.#hoveredLink, MUTED);
       if (this.selectedLink !== null) this.links.highlight(context, this.selectedLink, SELECTED);
-      mapLayers.names(context, this, [
+      const taken = mapLayers.names(context, this, [
         ...mapLayers.labelsInView(this, this.#labels, this.selected, (node) => this.screenOf(node)),
         ...mapLayers.labelsInView(this, this.#linkLabels, this.selectedLink, (link) => this.links.labelPlace(link)),
       ]);
-      if (this.data.inKilometres) mapLayers.scaleBar(context, this, this.unitsPerPixel);
+      this.ways.paintNames(context, taken);
+      if (this.globe) mapLayers.scaleBar(context, this, this.unitsPerPixel);
     }
 
     #listen() {
@@ -237,11 +253,11 @@
       // Printing gives no time to draw again, so the map keeps its pixels and is scaled to the paper.
       const { offsetWidth, offsetHeight } = this.view;
       this.view.style.cssText = `--width: ${offsetWidth}px; --height: ${offsetHeight}px; --fit: ${Math.min(500 / offsetWidth, 1)}`;
-      for (const canvas of [this.overlay, this.underlay].filter(Boolean)) {
+      for (const canvas of [this.overlay, this.underlay, this.tiles].filter(Boolean)) {
         canvas.width = Math.round(this.width * devicePixelRatio);
         canvas.height = Math.round(this.height * devicePixelRatio);
       }
-      this.#linksPainted = null;
+      this.#underlayPainted = null;
     }
 
     #resize() {
@@ -272,7 +288,7 @@
 
     #nodeAt(left, top, reach) {
       const { x, y } = this.data, scale = this.unitsPerPixel;
-      const atX = this.figure.x_range.start + left * scale, atY = this.figure.y_range.end - top * scale;
+      const [atX, atY] = this.fromScreen(left, top);
       let found = null, least = (reach * scale) ** 2;
       for (let node = 0; node < x.length; node++) {
         const distance = (x[node] - atX) ** 2 + (y[node] - atY) ** 2;

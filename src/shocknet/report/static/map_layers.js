@@ -12,15 +12,18 @@
   }
 
   shocknet.mapLayers = {
+    BUTTONS,
+
     // Gives the map its canvases, buttons and legends.
     addElements(map, container) {
       const button = (text, title, onclick) => element("button", { type: "button", title, ariaLabel: title, onclick }, text);
       map.plot = element("div", { className: "map-plot", role: "img", ariaLabel: "Map of the network" });
       map.overlay = element("canvas", { className: "map-overlay" });
-      map.underlay = map.data.links ? element("canvas", { className: "map-underlay" }) : null;
+      map.underlay = element("canvas", { className: "map-underlay" });
+      map.tiles = map.data.globe ? element("canvas", { className: "map-tiles", hidden: true }) : null;
       map.tip = element("div", { className: "map-tip", hidden: true });
       map.crowded = element("div", { className: "map-crowded", hidden: true }, "Zoom in to see the lesser nodes and edges");
-      map.view = element("div", { className: "map-view" }, map.underlay, map.plot, map.overlay, map.crowded, map.tip,
+      map.view = element("div", { className: "map-view" }, map.tiles, map.underlay, map.plot, map.overlay, map.crowded, map.tip,
         element("div", { className: "map-buttons" },
           button("+", "Zoom in", () => map.zoom(2)),
           button("−", "Zoom out", () => map.zoom(0.5)),
@@ -53,7 +56,8 @@
       return [...visible].map(([item, place]) => [textOf(item), place]);
     },
 
-    // Each name goes beside its place where it covers no other, the first ones first.
+    // Each name goes beside its place where it covers no other, the first ones first. Returns
+    // what they take up: each a left, a right and a level.
     names(context, map, labels) {
       context.font = FONT;
       const taken = labels.map(([, [x, y]]) => [x - 5, x + 5, y]);
@@ -66,6 +70,7 @@
         taken.push([place, place + width, y]);
         haloText(context, text, place, y);
       }
+      return taken;
     },
 
     ring(context, [x, y], colour, radius = 11) {

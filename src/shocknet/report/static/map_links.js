@@ -26,6 +26,8 @@
     return { x: x + part * (toX - x), y: y + part * (toY - y), angle: Math.atan2(toY - y, toX - x), length };
   }
 
+  shocknet.along = along;
+
   // Each point moves to the right of the direction from the point before it to the one after.
   function shifted(path, pixels) {
     return path.map(([x, y], i) => {

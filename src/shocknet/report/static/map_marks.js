@@ -19,6 +19,9 @@
   };
 
   shocknet.MapMarks = class {
+    // The edges that are drawn now, and how often they have been chosen.
+    edges = [];
+    drawings = 0;
     #timer = 0;
     // The courses of edges by their ends, since a page may have added or removed edges.
     #bent = new Map();
@@ -26,7 +29,7 @@
     constructor(map) {
       this.map = map;
       this.leastSize = map.markSize;
-      const { courses } = map.data;
+      const courses = (this.courses = map.data.courses ?? map.data.links);
       courses?.source.forEach((from, line) => {
         if (courses.firstBend[line + 1] > courses.firstBend[line]) this.#bent.set(`${from} ${courses.target[line]}`, line);
       });
@@ -86,6 +89,7 @@
       map.repaint();
       const [nodes, moreNodes] = this.nodesHidden ? [[], false] : this.#nodesToDraw(this.#inView());
       const [edges, moreEdges] = map.links ? [[], false] : this.#edgesToDraw(this.#inView());
+      Object.assign(this, { edges, drawings: this.drawings + 1 });
       map.crowded.hidden = !moreNodes && !moreEdges;
 
       nodes.reverse();
@@ -115,7 +119,7 @@
     courseBetween(from, to) {
       const { data } = this.map, ahead = this.#bent.get(`${from} ${to}`), line = ahead ?? this.#bent.get(`${to} ${from}`);
       if (line === undefined) return [from, to].map((node) => [data.x[node], data.y[node]]);
-      const points = shocknet.courseOf(data, data.courses, line);
+      const points = shocknet.courseOf(data, this.courses, line);
       return ahead === undefined ? points.reverse() : points;
     }
 

@@ -10,7 +10,8 @@
     #selected = null;
 
     // A column has a `title`, `values` by node to sort by, and `cell(node)`. It may be `text`, or
-    // sort in `ascending` order first. Ties keep the order of `nodes`.
+    // sort in `ascending` order first. A cell that is more than text may have a `plain(node)` too.
+    // Ties keep the order of `nodes`.
     constructor(container, columns, nodes, onPick) {
       Object.assign(this, { columns, onPick, sortedBy: columns[0], ascending: true });
       this.headers = columns.map((column) =>
@@ -23,6 +24,8 @@
         element("div", { className: "scroll" },
           element("table", {}, element("thead", {}, element("tr", {}, ...this.headers)), this.body)),
         element("div", { className: "controls" }, this.previous, this.next, this.count));
+      // For tables.js, which cannot see the other pages.
+      this.body.parentElement.allRows = () => this.rows.map((node) => columns.map(({ cell, plain }) => (plain ?? cell)(node)));
       this.show(nodes);
     }
 

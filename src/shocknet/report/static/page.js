@@ -26,6 +26,12 @@ const shocknet = {};
     return made;
   };
 
+  const LONGEST_LABEL = 34;
+  shocknet.shortened = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
+
+  // Whatever the case and the accents.
+  shocknet.fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
   // These two follow wording.py.
   shocknet.number = (value) => {
     if (!Number.isFinite(value)) return "n/a";

@@ -14,6 +14,7 @@
     #curve = null;
     #overall = null;
     #animation = 0;
+    #place = null;
 
     constructor(data) {
       this.data = data;
@@ -92,7 +93,7 @@
         if (this.playing) this.pause();
         this.#view(target.value);
       });
-      part("search").oninput = ({ target }) => this.#find(target.value.trim().toLowerCase());
+      part("search").oninput = ({ target }) => this.#find(target.value.trim());
       document.addEventListener("click", ({ target }) => this.#follow(target.closest?.("button[data-node]")?.dataset));
       this.choose(null);
       new ResizeObserver(() => this.#layOutTicks()).observe(part("track"));
@@ -128,10 +129,7 @@
     }
 
     #find(text) {
-      const { ids, names } = this.data.map;
-      const matches = (test) => [...ids.keys()].filter((node) => [ids[node], names?.[node]].some((word) => word && test(word.toLowerCase())));
-      const exact = matches((word) => word === text);
-      const found = !text ? [] : exact.length ? exact : matches((word) => word.includes(text));
+      const { exact, all } = shocknet.findNodes(this.map, text), found = exact.length ? exact : all;
       part("found").textContent = !text || found.length === 1 ? "" : found.length ? `The first of ${number(found.length)} matches` : "No such node on the map";
       this.choose(found[0] ?? null);
       if (found.length) this.#bringIntoView(found[0]);
@@ -169,10 +167,14 @@
 
     #showNode() {
       const node = this.map.selected;
+      if (node === null) this.#place = null;
       if (node === null) return part("node").replaceChildren(element("div", {}, "Choose a node on the map to see its details, and its history above the slider."));
-      const name = this.map.nameOf(node), id = this.data.map.ids[node];
-      part("node").replaceChildren(element("h3", {}, name === id ? name : `${name} (${id})`),
-        ...this.#describe(node).map(([label, value]) => element("div", {}, label, element("b", {}, value))));
+      // The link must stay while the film plays, or it could not be clicked.
+      if (this.#place?.node !== node) {
+        this.#place = { node, facts: element("span", { className: "contents" }) };
+        part("node").replaceChildren(shocknet.nodeHeading(this.map, node), this.#place.facts, ...shocknet.factItems(shocknet.placeFacts(this.map, node)));
+      }
+      this.#place.facts.replaceChildren(...shocknet.factItems(this.#describe(node)));
     }
 
     // With as many decimals as tell the frame from its neighbour.

@@ -2,11 +2,11 @@
 "use strict";
 {
   const { data, nodeViews, mapLayers, percent } = shocknet;
-  const { ids, names, source, target } = data.map;
+  const { ids, source, target } = data.map;
   const [search, colouring, panel, leaders] = ["search", "colouring", "panel", "leaders"].map((id) => document.getElementById(id));
   const FEEDER = "#0072b2", MATCH = "#009e73", MOST_RINGS = 300;
   const byRank = [...ids.keys()].sort((a, b) => data.columns.rank[a] - data.columns.rank[b]);
-  let matches = null, searchable = null;
+  let matches = null;
 
   const map = (shocknet.map = new shocknet.NetworkMap(document.getElementById("map"), data.map));
   const table = new shocknet.NodeTable(document.getElementById("table"), nodeViews.tableColumns, byRank, goTo);
@@ -51,15 +51,8 @@
     map.view.scrollIntoView({ block: "nearest" });
   }
 
-  const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-
   function find() {
-    const wanted = fold(search.value.trim());
-    // Line breaks part the id from the name, so that a whole one can be told from a piece.
-    searchable ??= ids.map((id, node) => `\n${fold(id)}\n${fold(names?.[node] ?? "")}\n`);
-    const exact = (node) => searchable[node].includes(`\n${wanted}\n`);
-    matches = wanted ? byRank.filter((node) => searchable[node].includes(wanted)) : null;
-    matches &&= [...matches.filter(exact), ...matches.filter((node) => !exact(node))];
+    matches = search.value.trim() ? shocknet.findNodes(map, search.value, byRank).all : null;
     table.show(matches ?? byRank, matches ? `that match “${search.value.trim()}”` : "");
     if (matches?.length === 1) zoomTo(matches[0]);
     else select(null);

@@ -9,7 +9,7 @@ import pandas as pd
 from shocknet._arrays import Floats
 from shocknet.report.charts import Axis, Chart, Series, draw_shares
 from shocknet.report.colours import BLUE, EDGE
-from shocknet.report.network_map import node_label
+from shocknet.report.names import node_label
 from shocknet.report.wording import figure_text, two_places
 from shocknet.studies.assess.groups import Groups
 from shocknet.studies.assess.ranking import TITLES, Ranking

@@ -52,7 +52,7 @@
   shocknet.nodeViews = {
     tableColumns: [
       { ...measured("Rank", "rank", whole), ascending: true },
-      { title: "Node", values: labels, cell: nodeButton, text: true, ascending: true },
+      { title: "Node", values: labels, cell: nodeButton, plain: (node) => labels[node], text: true, ascending: true },
       ...(labels.some((label, node) => label !== ids[node]) ? [{ title: "Id", values: ids, cell: (node) => ids[node], text: true, ascending: true }] : []),
       ...measures,
     ],
@@ -66,7 +66,7 @@
           element("button", { type: "button", onclick: onClose }, "Back")),
         element("p", { className: "muted" },
           `Rank ${whole(columns.rank[node])} of ${whole(nodeCount)}`, labels[node] === ids[node] ? null : ` · id ${ids[node]}`),
-        element("dl", { className: "parameters" }, ...this.facts(node).map(([name, value]) =>
+        element("dl", { className: "parameters" }, ...[...this.facts(node), ...shocknet.placeFacts(shocknet.map, node)].map(([name, value]) =>
           element("div", {}, element("dt", {}, name), element("dd", {}, value)))),
         ...(reason
           ? [...shares("Its inflow starts at", reason.sources), ...shares("It arrives by way of", reason.neighbours)]

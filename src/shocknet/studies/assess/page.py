@@ -7,7 +7,8 @@ import pandas as pd
 
 from shocknet._arrays import Floats, Integers
 from shocknet.predictors.flow.feeders import Feeders
-from shocknet.report.network_map import map_data, node_label
+from shocknet.report.names import node_label
+from shocknet.report.network_map import map_data
 from shocknet.report.page import render_page
 from shocknet.report.thinning import Part, thin
 from shocknet.studies.assess import figures, reasons

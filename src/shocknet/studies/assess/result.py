@@ -21,6 +21,7 @@ from shocknet.studies.burgers.result import BurgersResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,11 +45,17 @@ class Assessment(BurgersResult, Exports):
     old_values = OLD_VALUES
 
     def plot_map(
-        self, column: str | None = None, *, labels: int = 5, ax: "Axes | None" = None
+        self,
+        column: str | None = None,
+        *,
+        labels: int = 5,
+        ax: "Axes | None" = None,
+        cmap: "str | Colormap | None" = None,
     ) -> "Axes":
         """The network, with edges as wide as their flux and the top `labels` nodes named.
 
-        Nodes are coloured by a `column` of `nodes`, by default the one that ranks them.
+        Nodes are coloured by a `column` of `nodes`, by default the one that ranks them, on the
+        Matplotlib colour map `cmap`.
         """
         ranking = self._ranking
         column = column or ranking.ranked_by
@@ -60,6 +67,7 @@ class Assessment(BurgersResult, Exports):
             edge_weights=self.edges["mean_flux"].to_numpy(),
             labelled=ranking.order[: whole_number("labels", labels, 0)],
             ax=ax,
+            cmap=cmap,
         )
 
     def plot_feeders(self, node: object = None, *, ax: "Axes | None" = None) -> "Axes":

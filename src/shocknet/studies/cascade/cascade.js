@@ -16,6 +16,8 @@
   ];
   map.colourNodes(nodes.failure_probability, data.scale);
   map.label(data.labelled, 8);
+  shocknet.addNodeSearch(map, document.getElementById("find"));
+  shocknet.addNodePanel(map, document.getElementById("chosen"));
 
   for (const button of document.querySelectorAll("#likeliest button")) {
     button.addEventListener("click", () => {

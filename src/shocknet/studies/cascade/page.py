@@ -6,6 +6,7 @@ import pandas as pd
 from shocknet.network.network import Network
 from shocknet.report.charts import Axis, Chart, Series
 from shocknet.report.colours import BLUE, ORANGE, ColourScale
+from shocknet.report.names import with_node_names
 from shocknet.report.network_map import map_data
 from shocknet.report.page import render_page
 from shocknet.report.player import player
@@ -34,6 +35,8 @@ def cascade_page(
     events: pd.DataFrame,
     frames: Frames,
 ) -> str:
+    nodes = with_node_names(network, nodes)
+    events = with_node_names(network, events.set_index("node")).reset_index()
     top, named = likeliest(nodes, run, TOP_NODES), network.ids.get_indexer(run["fail"])
     part = thin(network, network.ids.get_indexer(nodes.index), np.ones(network.edge_count))
     on_map, drawn = nodes.loc[part.network.ids], map_data(part.network)

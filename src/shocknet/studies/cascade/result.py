@@ -26,6 +26,7 @@ from shocknet.studies.cascade.wording import likeliest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 LABELS = 8
 
@@ -60,14 +61,14 @@ class Cascade(BurgersResult, Exports):
         job = make_job(self.network, self.model, run["seed"], run["precision"], *scenario)
         return replace(self, run=run | {"replay": index}, **replayed(self.network, job, index))
 
-    def plot_map(self, *, ax: "Axes | None" = None) -> "Axes":
-        """The network, coloured by each node's probability of failure."""
+    def plot_map(self, *, ax: "Axes | None" = None, cmap: "str | Colormap | None" = None) -> "Axes":
+        """The network, coloured by each node's probability of failure on the colour map `cmap`."""
         values = self.nodes["failure_probability"].loc[self.network.ids].to_numpy()
         is_noise = Standing.of(self.nodes, self.run["fail"], self.run["realizations"]).is_noise
         top = likeliest(self.nodes, self.run, 0 if is_noise else LABELS)
         labelled = self.network.ids.get_indexer(top.index)
         scale = probability_scale(self.nodes, self.run)
-        return draw_network(self.network, values, scale, labelled=labelled, ax=ax)
+        return draw_network(self.network, values, scale, labelled=labelled, ax=ax, cmap=cmap)
 
     def plot_sizes(self, *, ax: "Axes | None" = None) -> "Axes":
         """The distribution of the number of nodes that fail."""

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from shocknet.ensemble.statistics import IntervalRecord
 from shocknet.network.network import Network
-from shocknet.report.network_map import node_label
+from shocknet.report.names import node_label
 from shocknet.report.wording import counted, listed, number, percent
 from shocknet.studies.cascade.record import CascadeRun
 

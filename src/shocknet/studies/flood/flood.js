@@ -61,8 +61,10 @@
     nodeTable?.select(link === null ? node : null);
     linkTable?.select(link);
     byId("chosen-name").textContent = `node ${nodeNames[node]}`;
-    const facts = link === null ? map.describe(node) : [["Link", linkNames[link]], ...map.describeLink(link)];
-    byId("chosen-facts").replaceChildren(...facts.map(([label, text]) => element("div", {}, label, element("b", {}, text))));
+    const facts = link === null
+      ? [...map.describe(node), ...shocknet.placeFacts(map, node)]
+      : [["Link", linkNames[link]], ...map.describeLink(link), ...shocknet.linkPlaceFacts(map, link)];
+    byId("chosen-facts").replaceChildren(...shocknet.factItems(facts));
     showProfile();
     if (data.curves) showCurve();
   }
@@ -83,11 +85,11 @@
   };
 
   function find(text) {
-    const lists = [[data.map.ids, choose], [nodeNames, choose], [linkNames, chooseLink]];
-    for (const test of text ? [(name) => name === text, (name) => name.includes(text)] : []) {
-      for (const [names, pick] of lists) {
-        const row = names.findIndex((name) => test(name.toLowerCase()));
-        if (row < 0) continue;
+    const lists = [[shocknet.findNodes(map, text), choose], [shocknet.findLinks(map, text), chooseLink]];
+    for (const match of ["exact", "all"]) {
+      for (const [found, pick] of lists) {
+        const [row] = found[match];
+        if (row === undefined) continue;
         pick(row);
         focusWay();
         return true;
@@ -139,7 +141,7 @@
   byId("view").onchange = showView;
   byId("reach").onchange = showProfile;
   byId("search").oninput = ({ target }) => {
-    byId("found").textContent = find(target.value.trim().toLowerCase()) ? "" : "No such node or conduit";
+    byId("found").textContent = find(target.value.trim()) ? "" : "No such node or conduit";
   };
   for (const button of document.querySelectorAll("[data-choose]")) {
     button.onclick = () => visit(choose)(data.map.ids.indexOf(button.dataset.choose));

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from shocknet.network.network import Network
 from shocknet.report.colours import BLUE, INK, MUTED, ColourScale
+from shocknet.report.names import node_label, with_node_names
 from shocknet.report.network_map import map_data
 from shocknet.report.page import render_page
 from shocknet.report.thinning import thin
@@ -43,9 +44,11 @@ def reinforce_page(
         scripts=["reinforce.js"],
         overloads=overloads,
         verified=comparison.loc["plan"].to_dict(),
-        steps=tables.step_rows(plan),
+        steps=tables.step_rows(_with_places(network, plan)),
         strategies=tables.comparison_rows(comparison),
-        worse=tables.node_rows(nodes[nodes["worse"]].head(MOST_NODES_LISTED)),
+        worse=tables.node_rows(
+            with_node_names(network, nodes[nodes["worse"]].head(MOST_NODES_LISTED))
+        ),
         worse_count=int(nodes["worse"].sum()),
         actions={
             name: words for name, words in tables.ACTION_WORDS.items() if name in {*plan["action"]}
@@ -53,6 +56,14 @@ def reinforce_page(
         comparison_figure=_comparison_figure(comparison, gain),
         step_figure=_step_figure(plan, gain) if len(plan) else None,
     )
+
+
+def _with_places(network: Network, plan: pd.DataFrame) -> pd.DataFrame:
+    """The plan, with junctions called by their streets."""
+    steps = plan[["node", "source", "target"]].to_numpy()
+    ends = [[node] if node else [source, target] for node, source, target in steps]
+    labels = [[node_label(network, network.position(end)) for end in step] for step in ends]
+    return plan.assign(name=list(map(" – ".join, labels)))
 
 
 def _map_data(
@@ -72,10 +83,15 @@ def _map_data(
     before, after = (thin(each, order, np.ones(each.edge_count)) for each in (network, changed))
     shown = before.network.ids
     edges = np.array([shown.get_indexer(after.network.edges[end]) for end in ("source", "target")])
-    source, target = edges[:, (edges >= 0).all(axis=0)]
+    drawn = (edges >= 0).all(axis=0)
+    source, target = edges[:, drawn]
     return {
         "map": map_data(before.network),
-        "changedEdges": {"source": source, "target": target},
+        "changedEdges": {
+            "source": source,
+            "target": target,
+            "oneWay": after.network.one_way[drawn],
+        },
         "note": before.note,
         "before": values[0, before.nodes],
         "after": values[1, before.nodes],

@@ -47,6 +47,8 @@
       });
     }
   });
+  shocknet.addNodeSearch(maps[0], document.getElementById("find"));
+  shocknet.addNodePanel(maps[0], document.getElementById("chosen"));
   maps[1].addLayer((context, map) => data.steps.forEach((step) => drawStep(context, map, step)));
 
   document.querySelectorAll("#steps button").forEach((button, step) => {

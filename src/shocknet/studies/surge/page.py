@@ -12,7 +12,7 @@ from shocknet._arrays import Floats, Integers
 from shocknet.network.network import Network
 from shocknet.report.charts import Axis, Chart, Series
 from shocknet.report.colours import SERIES
-from shocknet.report.network_map import node_label
+from shocknet.report.names import node_label
 from shocknet.report.page import render_page
 from shocknet.report.player import player
 from shocknet.results.provenance import settings_of

@@ -19,6 +19,7 @@ from shocknet.studies.surge.record import SurgeRun
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
     from shocknet.studies.surge.page import SurgeView
 
@@ -66,8 +67,17 @@ class Surge(BurgersResult, Exports):
 
         self._save(user_path(folder), overwrite, write)
 
-    def plot_wave(self, time: float | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """The wave on the map, in the frame nearest to `time`. By default the fullest frame."""
+    def plot_wave(
+        self,
+        time: float | None = None,
+        *,
+        ax: "Axes | None" = None,
+        cmap: "str | Colormap | None" = None,
+    ) -> "Axes":
+        """The wave on the map, in the frame nearest to `time`. By default the fullest frame.
+
+        `cmap` is a Matplotlib colour map, or its name.
+        """
         from shocknet.report.animation import Stage
         from shocknet.report.film import Film
 
@@ -77,7 +87,7 @@ class Surge(BurgersResult, Exports):
         else:
             time = number("time", time, lambda _: True, "for a time")
             frame = int(np.abs(film.frames.times - time).argmin())
-        stage = Stage(self.network, film, self._view.sources, ax)
+        stage = Stage(self.network, film, self._view.sources, ax, cmap)
         stage.show(frame)
         return stage.ax
 

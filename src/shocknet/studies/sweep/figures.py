@@ -18,7 +18,7 @@ def agreement(settings: pd.DataFrame) -> Figure:
     figure = Figure((2 * max(4.6, 1 + 0.8 * across), max(3, 1 + 0.5 * down)), layout="constrained")
     reference = Setting(*settings.loc[settings["reference"], list(Setting._fields)].iloc[0])
     panels: dict[str, tuple[str, Callable[[float], str]]] = {
-        "spearman": ("Spearman correlation with the reference", two_places),
+        "spearman": ("agreement with the reference's ranking", two_places),
         "top_found": ("share of the reference's top 5% kept", percent),
     }
     for ax, (column, (title, in_words)) in zip(figure.subplots(1, 2), panels.items(), strict=True):

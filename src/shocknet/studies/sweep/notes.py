@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
-from shocknet.ensemble.statistics import TOP_SHARE
 from shocknet.network.network import Network
+from shocknet.studies.assess.notes import LEAST_SPLIT_HALF
 from shocknet.studies.assess.record import AssessmentRun
 from shocknet.studies.assess.vulnerability import PLAIN, SHARPENED
 from shocknet.studies.sweep.setting import Setting
@@ -14,17 +13,18 @@ from shocknet.studies.sweep.tables import top_count
 
 
 def answer(network: Network, nodes: pd.DataFrame, settings: pd.DataFrame) -> str:
-    """The result in two sentences."""
+    """The result in plain words."""
     top, others = top_count(network), settings[~settings["reference"]]
     staying = int((nodes["settings_in_top"] == len(settings)).sum())
     least = others.loc[others["spearman"].idxmin()]
-    noise = "undefined" if np.isnan(least["split_half"]) else f"{least['split_half']:z.2f}"
+    kept = None if pd.isna(least["top_found"]) else round(least["top_found"] * top)
+    noisy = not (settings["split_half"] >= LEAST_SPLIT_HALF).all()
     return (
-        f"{staying:,} of the top {top:,} stay{'s' * (staying == 1)} in the top {TOP_SHARE:.0%} of "
-        f"nodes at all {len(settings)} settings. "
-        f"The ranking differs most at {Setting(least['pulse_length'], least['dissipation'])}, "
-        f"where its Spearman correlation with the reference is {least['spearman']:.2f} "
-        f"(split-half {noise})."
+        f"{staying:,} of the top {top:,} nodes stay{'s' * (staying == 1)} among the top {top:,} "
+        f"at all {len(settings)} settings. "
+        f"The ranking changes most at {Setting(least['pulse_length'], least['dissipation'])}"
+        + ("." if kept is None else f", which keeps {kept:,} of them.")
+        + " Some of these rankings are largely chance, so run more realizations." * noisy
     )
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from shocknet.network.network import Network
+from shocknet.report.names import with_node_names
 from shocknet.report.page import render_page
 from shocknet.studies.sweep import figures, wording
 from shocknet.studies.sweep.notes import answer
@@ -21,7 +22,7 @@ def write_sweep(
     settings: pd.DataFrame,
     command: str | None,
 ) -> None:
-    top = nodes.head(TOP_NODES)
+    top = with_node_names(network, nodes.head(TOP_NODES))
     page = render_page(
         __package__,
         run=run,

@@ -9,7 +9,14 @@ Table = tuple[tuple[str, ...], list[tuple[str, ...]]]
 
 
 def setting_rows(settings: pd.DataFrame) -> Table:
-    headers = ("pulse length", "dissipation", "Spearman", "split-half", "top 5% kept", "mean load")
+    headers = (
+        "pulse length",
+        "dissipation",
+        "agrees with the reference",
+        "agrees with itself",
+        "top 5% kept",
+        "mean load",
+    )
     return headers, [
         (
             f"{row['pulse_length']:g}",

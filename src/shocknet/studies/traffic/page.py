@@ -33,6 +33,7 @@ _IN_SCRIPT = (
     *TITLES,
     *("queue_probability_low", "queue_probability_high", "everyday_queue", "volume_vph", "spills"),
 )
+_OF_JUNCTIONS = ("queue_probability", "delay_vehicle_hours")
 
 
 def colour_scale(column: str, values: Floats) -> ColourScale:
@@ -64,9 +65,12 @@ def traffic_page(result: "Traffic", command: str | None) -> str:
     leaders = {name: ranked.nlargest(LABELLED, name).query(f"{name} > 0") for name in views}
     if len(struck := wording.struck(ranked)):
         leaders["queue_probability"] = struck.head(LABELLED)
+    nodes = result.nodes.reindex(network.ids)
     data = {
-        "map": map_data(network, lines),
+        # The junctions as the tables have them: named by roads alone, and not by paths or rails.
+        "map": map_data(network, lines) | _junction_names(nodes),
         "roads": {name: roads[name].to_numpy() for name in (*_IN_SCRIPT, "from", "rank")},
+        "junctions": {name: nodes[name].to_numpy() for name in _OF_JUNCTIONS},
         "streets": roads["link_name"].tolist(),
         "views": [
             {
@@ -98,6 +102,10 @@ def traffic_page(result: "Traffic", command: str | None) -> str:
         player=_player(result, lines),
         agreement=comparison(run["verification"]).section([_on_uxsim(run["uxsim_platoon"])]),
     )
+
+
+def _junction_names(nodes: pd.DataFrame) -> dict[str, list[str]]:
+    return {"names": nodes["name"].fillna("").tolist()} if "name" in nodes else {}
 
 
 def _is_reverse(network: Network, roads: pd.DataFrame) -> np.ndarray:

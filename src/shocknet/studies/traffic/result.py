@@ -30,6 +30,7 @@ from shocknet.studies.traffic.wording import scenario_noun
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 TOTALS = {"delay_vehicle_hours": "delay_vehicle_hours", "queue_probability": "queued_roads"}
 WAITING = "waiting to set out"
@@ -142,16 +143,25 @@ class Traffic(Result, Exports):
         count = self.run["realizations"]
         return run_difference(execution, sides[0], sides[1], count, job.block_size, TOTALS)
 
-    def plot_map(self, column: str = "queue_probability", *, ax: "Axes | None" = None) -> "Axes":
+    def plot_map(
+        self,
+        column: str = "queue_probability",
+        *,
+        ax: "Axes | None" = None,
+        cmap: "str | Colormap | None" = None,
+    ) -> "Axes":
         """Draw the roads by direction, each in the colour of its value.
 
         Args:
             column: A column of numbers in `edges`.
             ax: The axes to draw on. By default those of a new figure.
+            cmap: A Matplotlib colour map, or its name.
         """
         check_choice("column", column, tuple(self.edges.select_dtypes(float)))
         values, lines = self.edges[column].to_numpy(), road_lines(self.network, self.edges)
-        return draw_links(self.network, lines, values, colour_scale(column, values), ax=ax)
+        return draw_links(
+            self.network, lines, values, colour_scale(column, values), ax=ax, cmap=cmap
+        )
 
     def write_other_files(self, folder: Path) -> None:
         command = self._command() if self.run["repeatable"] else None

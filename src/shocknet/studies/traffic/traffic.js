@@ -54,12 +54,37 @@
     ];
   }
 
+  const { junctions } = data, place = byId("place");
+  map.describe = (node) => (Number.isNaN(junctions.queue_probability[node]) ? [] : [
+    ["Queues in", percent(junctions.queue_probability[node])],
+    ["Mean delay", `${number(junctions.delay_vehicle_hours[node])} vehicle-hours`],
+  ]);
+  shocknet.addNodePanel(map, place);
+  shocknet.addNodeSearch(map, byId("find"));
+  map.onSelect = (node) => {
+    map.selectLink(null);
+    map.onSelectLink(null);
+    place.hidden = node === null;
+  };
+  for (const button of document.querySelectorAll("[data-junction]")) {
+    button.addEventListener("click", () => {
+      const node = ids.indexOf(button.dataset.junction);
+      map.select(node);
+      map.onSelect(node);
+      map.focus([node]);
+      byId("where").scrollIntoView();
+    });
+  }
+
   map.onSelectLink = (road) => {
+    if (road !== null) place.replaceChildren(...shocknet.factItems(shocknet.linkPlaceFacts(map, road)));
+    place.hidden = road === null || !place.children.length;
     byId("chosen").replaceChildren(...(road === null ? [hint] : explain(road)));
     table.select(road);
   };
 
   function visit(road) {
+    map.select(null);
     map.selectLink(road);
     map.onSelectLink(road);
     map.focusLinks([road, bottleneckOf(road)].filter((link) => link >= 0));
@@ -81,8 +106,7 @@
   ], all, visit);
 
   byId("search").addEventListener("input", ({ target }) => {
-    const wanted = target.value.trim().toLowerCase();
-    const fits = (road) => `${links.names[road]} ${ends(road)}`.toLowerCase().includes(wanted);
-    table.show(all.filter(fits), wanted && `with “${target.value.trim()}”`);
+    const wanted = target.value.trim();
+    table.show(wanted ? shocknet.findLinks(map, wanted, all).all : all, wanted && `with “${wanted}”`);
   });
 }
