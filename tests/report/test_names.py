@@ -47,4 +47,5 @@ def test_real_streets_and_rivers_name_their_nodes_and_power_lines_do_not(network
     assert streets.str.contains("Broadway & Ames Street").any()
     assert (streets != "").mean() > 0.9
     assert "New Hope Creek & Morgan Creek" in set(river)
+    assert grid["1"] == "Hannover/West"
     assert not grid.str.contains("Leitung 2024").any()

@@ -113,8 +113,8 @@ def _draft(tables: dict[str, Table], label: str, srid: object) -> Draft:
     return Draft(
         zero_as_unknown(edges, "length"),
         buses,
-        roles={"id": bus_id, "name": None, "length": "length", "in_service": "active"}
-        | {"link_id": _ID, "link_name": "osm_name"},
+        roles={"id": bus_id, "name": buses.spelled("osm_name"), "length": "length"}
+        | {"in_service": "active", "link_id": _ID, "link_name": "osm_name"},
         crs=geometry.standard_crs(srid),
         columns={"source": "bus0", "target": "bus1"},
     )
