@@ -54,7 +54,8 @@ def downloaded(page, number=0):
 def test_a_junction_is_found_by_its_streets_and_says_where_it_is(open_page, tmp_path, kind, panel):
     path, degrees = placed_page(tmp_path, kind, "EPSG:2056")
     page = open_page(path)
-    page.locator("input[type=search]").first.fill("muhlweg & oak")
+    first = sn.load(SAVED / kind).network.ids[0]
+    page.locator("input[type=search]").first.fill(f"muhlweg & oak ({first})")
     expect(page.locator(f"{panel} h3")).to_contain_text("Oak Avenue & Mühlweg")
     longitude, latitude = (f"{value:.6f}" for value in degrees[0])
     expect(page.locator(panel)).to_contain_text(f"Longitude{longitude}Latitude{latitude}")

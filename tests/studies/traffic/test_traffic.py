@@ -281,6 +281,10 @@ def test_the_page_shows_names_as_text_and_leads_to_the_bottleneck(open_page, tmp
     x, y = page.evaluate("shocknet.map.links.middle(2)")
     page.locator("#map .map-plot").hover(position={"x": x, "y": y})
     expect(page.locator("#map .map-tip")).to_contain_text("Everyday load80%")
+    page.locator("#map .map-plot").click(position={"x": x, "y": y})
+    assert page.evaluate("shocknet.map.selectedLink") == 2
+    page.fill(".map-search", "narrow & last")
+    expect(page.locator("#place h3")).to_contain_text("Last Road")
     page.fill("#search", "last road")
     expect(page.locator("#all-roads tbody tr")).to_have_count(2)
     expect(page.locator(".player-play")).to_be_enabled()

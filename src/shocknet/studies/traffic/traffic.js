@@ -62,8 +62,10 @@
   shocknet.addNodePanel(map, place);
   shocknet.addNodeSearch(map, byId("find"));
   map.onSelect = (node) => {
-    map.selectLink(null);
-    map.onSelectLink(null);
+    if (node !== null) {
+      map.selectLink(null);
+      map.onSelectLink(null);
+    }
     place.hidden = node === null;
   };
   for (const button of document.querySelectorAll("[data-junction]")) {
