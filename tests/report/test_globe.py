@@ -21,7 +21,7 @@ def projected(degrees, crs):
     return np.column_stack(Transformer.from_crs(4326, crs, always_xy=True).transform(*degrees.T))
 
 
-@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:2056", "EPSG:3857", "EPSG:31467"])
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:2056", "EPSG:3857", "EPSG:31467", "EPSG:4149"])
 def test_every_system_gives_the_same_degrees_and_the_same_map(crs):
     bent = np.array([DEGREES[0], [8.5, 47.4], DEGREES[1]])
     net = chain(projected(DEGREES, crs), crs, link_data={"course": [projected(bent, crs), None]})

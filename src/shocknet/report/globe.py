@@ -69,9 +69,9 @@ def _find_globe(network: Network) -> Globe | str:
     positions, (coordinates, known) = node_positions(network), coordinates_of(network)
     if not positions.geographic:
         return ""
-    lacking = "There is no base map, nor longitudes and latitudes"
+    lacking = "There is no base map or latitude"
     if network.crs is None:
-        return f"{lacking}, since the coordinate system is unknown. Give it with --crs."
+        return f"{lacking}, since the coordinate system is unknown. For a real place, give --crs."
     coordinates[~known] = np.nan
     if network.crs == LONGITUDE_LATITUDE:
         if not fits_the_globe(coordinates[known]):
@@ -83,14 +83,21 @@ def _find_globe(network: Network) -> Globe | str:
     try:
         import pyproj
     except ImportError:
-        return f'{lacking}. For projected coordinates they need: pip install "shocknet[gis]"'
+        return (
+            f'{lacking}. For this coordinate system install the extra: pip install "shocknet[gis]"'
+        )
     try:
         transformer = pyproj.Transformer.from_crs(network.crs, LONGITUDE_LATITUDE, always_xy=True)
     except pyproj.exceptions.ProjError:
         return f"{lacking}, since the coordinate system is not tied to the Earth. Check --crs."
 
     def to_degrees(points: Floats) -> Floats:
-        return np.column_stack(transformer.transform(*(points + positions.origin).T))
+        x, y = (points + positions.origin).T
+        if positions.in_kilometres:  # Degrees on another datum, which the map has projected.
+            longitude, latitude = centre_of(coordinates[known])
+            drawn = pyproj.Proj(proj="laea", lon_0=longitude, lat_0=latitude, R=EARTH_RADIUS_KM)
+            x, y = drawn(x, y, inverse=True)
+        return np.column_stack(transformer.transform(x, y))
 
     degrees = to_degrees(positions.points)
     outside = f"{lacking}, since the coordinates lie far outside their system's area. Check --crs."

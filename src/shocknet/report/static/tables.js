@@ -48,11 +48,14 @@
   }
 
   function fit(table) {
-    table.classList.remove("stacked");
-    if (innerWidth > PHONE || table.offsetWidth <= table.parentElement.clientWidth + 1) return;
+    const fits = () => table.offsetWidth <= table.parentElement.clientWidth;
+    table.classList.remove("tight", "stacked");
+    if (innerWidth > PHONE || fits()) return;
+    table.classList.add("tight");
+    if (fits()) return;
     const titles = headersOf(table).map((header) => tidy(header?.textContent ?? ""));
     for (const row of table.tBodies[0].rows) [...row.cells].forEach((cell, i) => (cell.dataset.title = titles[i]));
-    table.classList.add("stacked");
+    table.classList.replace("tight", "stacked");
   }
 
   const tables = [...document.querySelectorAll("main table")].filter((table) => table.tHead);

@@ -23,7 +23,7 @@ def answer(network: Network, nodes: pd.DataFrame, settings: pd.DataFrame) -> str
         f"{staying:,} of the top {top:,} nodes stay{'s' * (staying == 1)} among the top {top:,} "
         f"at all {len(settings)} settings. "
         f"The ranking changes most at {Setting(least['pulse_length'], least['dissipation'])}"
-        + ("." if kept is None else f", which keeps {kept:,} of them.")
+        + ("." if kept is None else f", which keeps {kept:,} of the {top:,}.")
         + " Some of these rankings are largely chance, so run more realizations." * noisy
     )
 
