@@ -20,7 +20,7 @@ def test_a_junction_is_named_by_its_streets():
         "c": "Oak Avenue (c)",
         "d": "Town Hall",
         "e": "Mill Road",
-        **{node: f"near Mill Road ({node})" for node in "fgh"},
+        **{node: f"{node} near Mill Road" for node in "fgh"},
         "i": "",
     }
     assert [node_label(net, net.position(node)) for node in "bdi"] == [

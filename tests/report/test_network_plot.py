@@ -50,6 +50,7 @@ def test_values_colour_their_own_nodes(net, ax, values):
 def test_a_column_of_links_colours_the_links(net, ax):
     net.plot("length", ax=ax, cmap="viridis")
     assert ax.collections[0].get_colors() == pytest.approx(colormaps["viridis"]([0.5, 1.0]))
+    assert len(ax.lines) == net.one_way.sum()
 
 
 @pytest.mark.parametrize(

@@ -26,10 +26,11 @@ def draw_links(
     scale: ColourScale,
     *,
     coloured: Flags | None = None,
+    one_way: Flags | bool = True,
     ax: "Axes | None" = None,
     cmap: "str | Colormap | None" = None,
 ) -> "Axes":
-    """The `coloured` lines, by default those above 0, have an arrow where there is room for one."""
+    """The `coloured` lines, by default those above 0, get an arrow if `one_way` and long."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.collections import LineCollection
 
@@ -57,7 +58,7 @@ def draw_links(
             rasterized=len(paths) > MOST_VECTOR_MARKS,
         )
     )
-    for line in order[(marked & (lengths > SHORTEST_WITH_ARROW * size))[order]]:
+    for line in order[(marked & one_way & (lengths > SHORTEST_WITH_ARROW * size))[order]]:
         middle = (len(paths[line]) - 1) // 2
         start, end = paths[line][middle : middle + 2] + right[line]
         angle = np.degrees(np.arctan2(*(end - start)[::-1])) - 90

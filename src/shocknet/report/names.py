@@ -19,7 +19,7 @@ def node_names(network: Network) -> pd.Series:
 
     A junction is "Oak Avenue & Mill Road". Where several would share such a name, as all along
     one street, each has its id too: "Oak Avenue (4257)". A node on no named link, but a few links
-    from one, is "near Oak Avenue (4258)".
+    from one, is "4258 near Oak Avenue".
     """
     if "name" not in network.nodes:
         return _junction_names(network)
@@ -88,10 +88,11 @@ def _name_junctions(network: Network) -> pd.Series:
         return_predecessors=True,
     )
     near = (steps > 0) & (nearest >= 0)
-    names[near] = "near " + names[nearest[near]]
+    ids = network.ids.to_numpy(dtype=object)
+    names[near] = ids[near] + " near " + names[nearest[near]]
     names[nodes[turn == 1]] += " & " + streets[turn == 1]
-    vague = near | (pd.Index(names).duplicated(keep=False) & (names != ""))
-    names[vague] += " (" + network.ids.to_numpy(dtype=object)[vague] + ")"
+    shared = pd.Index(names).duplicated(keep=False) & (names != "")
+    names[shared] += " (" + ids[shared] + ")"
     return pd.Series(names, network.ids, dtype=object)
 
 

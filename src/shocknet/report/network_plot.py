@@ -54,14 +54,20 @@ def plot_network(
     title = values if isinstance(values, str) else str(getattr(values, "name", None) or "")
     if isinstance(values, str):
         of_nodes = _numeric(network.nodes, network.node_data) | {"degree": network.degree}
-        links = network.links
-        of_links = _numeric(links[links["edge"].notna()].drop(columns="edge"))
+        links = network.links.dropna(subset="edge")
+        of_links = _numeric(links.drop(columns="edge"))
         check_choice("values", values, tuple(of_nodes | of_links))
         if values not in of_nodes:
             shown = of_links[values]
             scale = ColourScale.fit(shown, title, log=None)
-            lines, known = link_lines(network), ~np.isnan(shown)
-            return draw_links(network, lines, shown, scale, coloured=known, ax=ax, cmap=cmap)
+            lines, known, one_way = (
+                link_lines(network),
+                ~np.isnan(shown),
+                links["one_way"].to_numpy(dtype=bool),
+            )
+            return draw_links(
+                network, lines, shown, scale, coloured=known, one_way=one_way, ax=ax, cmap=cmap
+            )
         values = of_nodes[values]
     if values is None:
         busiest = np.argsort(-network.degree, kind="stable")[:labels]

@@ -42,7 +42,8 @@ def node_text(node: object, name: str | None) -> str:
     """A node's name with its id, which is what flags take."""
     if not name or name == node:
         return str(node)
-    return name if name.endswith(f" ({node})") else f"{name} ({node})"
+    has_id = name.endswith(f" ({node})") or name.startswith(f"{node} near ")
+    return name if has_id else f"{name} ({node})"
 
 
 def figure_text(text: str, longest: int = 28) -> str:

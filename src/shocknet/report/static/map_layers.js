@@ -63,12 +63,14 @@
       const taken = labels.map(([, [x, y]]) => [x - 5, x + 5, y]);
       for (const [text, [x, y]] of labels) {
         const { width } = context.measureText(text);
-        const place = [x + 13, x - 13 - width].find((start) =>
-          start > 0 && start + width < map.width - (y < BUTTONS.height ? BUTTONS.width : 0) &&
-          !taken.some(([from, to, level]) => Math.abs(level - y) < 13 && start < to && start + width > from));
-        if (place === undefined) continue;
-        taken.push([place, place + width, y]);
-        haloText(context, text, place, y);
+        const inside = ([start, top]) => start > 0 && start + width < map.width - (top < BUTTONS.height ? BUTTONS.width : 0);
+        const free = ([start, top]) => !taken.some(([from, to, level]) => Math.abs(level - top) < 13 && start < to && start + width > from);
+        // On a narrow map, a long name may fit only beneath its place.
+        const beside = [[x + 13, y], [x - 13 - width, y]].filter(inside);
+        const place = (beside.length ? beside : [[x - width / 2, y + 17]].filter(inside)).find(free);
+        if (!place) continue;
+        taken.push([place[0], place[0] + width, place[1]]);
+        haloText(context, text, ...place);
       }
       return taken;
     },

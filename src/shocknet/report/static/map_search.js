@@ -51,7 +51,7 @@
   shocknet.factItems = (facts) => facts.map(([label, value]) => element("div", {}, label, element("b", {}, value)));
   shocknet.nodeHeading = (map, node) => {
     const name = map.nameOf(node), id = map.data.ids[node];
-    return element("h3", {}, name === id || name.endsWith(` (${id})`) ? name : `${name} (${id})`);
+    return element("h3", {}, name === id || name.endsWith(` (${id})`) || name.startsWith(`${id} near `) ? name : `${name} (${id})`);
   };
 
   // Fills `panel` with what is known of the map's selected node.

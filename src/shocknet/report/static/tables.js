@@ -9,7 +9,7 @@
   const FORMULA = /^['\s]*[=+\-@]/, HARMLESS = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?%?$/i;
 
   // Parts that the page sets on lines of their own must not run together.
-  const textOf = (cell) => (typeof cell === "string" ? cell : [...cell.childNodes].map((part) => (part.localName === "small" ? " " : "") + part.textContent).join(""));
+  const textOf = (cell) => (typeof cell === "string" ? cell : [...cell.childNodes].map((part) => (["small", "br"].includes(part.localName) ? " " : "") + part.textContent).join(""));
   const tidy = (text) => text.trim().replace(/\s+/g, " ");
   const plainNumber = (text) => (ONE_NUMBER.test(text) ? text.replace("−", "-").replace(/[,×]|^\+/g, "") : text === "n/a" ? "" : text);
 
