@@ -1,4 +1,4 @@
-"""Print the figures of docs/validity.md. Needs the extras `swmm`, `uxsim` and `pandapower`.
+"""Print the figures of docs/validity.md. Needs the extras `swmm`, `uxsim` and `power`.
 
     python benchmarks/validity.py NETWORKS [sewers] [roads] [grids] [splitting] [--cache FOLDER]
 
@@ -138,13 +138,16 @@ def grids(options):
 def splitting(_):
     """What a node in the middle of one of its edges does to the top node. By the flow estimate."""
 
-    def ranked(network):
-        return sn.assess(network, realizations=5000, method="estimate").nodes
+    def ranked(network, seed=0):
+        return sn.assess(network, realizations=5000, seed=seed, method="estimate").nodes
 
     grid = sn.read(f"pandapower:{GRIDS[-1]}")
     edges, nodes = grid.edges, ranked(grid)
     top = nodes.index[0]
     print(f"{grid.name}: bus {top} is first, with {nodes['vulnerability'].iloc[0]:.1%}")
+    # A split also changes the random numbers, so the same network with others is the control.
+    others = [int(ranked(grid, seed).loc[top, "rank"]) for seed in (1, 2, 3)]
+    print(f"unsplit, with other seeds: ranks {others}", flush=True)
     for edge in edges.index[(edges["source"] == top) | (edges["target"] == top)]:
         source, target, length = edges.loc[edge, ["source", "target", "length"]]
         rest = edges.drop(edge)
@@ -164,7 +167,7 @@ def main():
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--cache", type=Path, help="a folder of your own for SWMM's answers")
     parser.add_argument("--storms", type=int, default=40)
-    parser.add_argument("--large-storms", type=int, default=16, help=f"from {flood.LARGE} nodes")
+    parser.add_argument("--large-storms", type=int, default=8, help=f"from {flood.LARGE} nodes")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--workers", type=int, default=2, help="SWMM runs at once")
     options = parser.parse_args()

@@ -43,7 +43,7 @@ def test_who_may_be_named(counts, trials, leaders, is_noise, words):
 def test_on_a_ring_of_equal_nodes_none_is_the_likeliest(tmp_path):
     ring = sn.Network.from_edges(range(30), [*range(1, 30), 0])
     with pytest.warns(sn.ShocknetWarning, match="sampling noise"):
-        result = sn.cascade(ring, MODEL, 40, capacity=3, workers=1)
+        result = sn.cascade(ring, MODEL, 40, capacity=12, workers=1)
     lead = lead_of(result, tmp_path)
     assert "No node stands out" in lead
     assert "<strong>" not in lead
