@@ -38,7 +38,7 @@ def test_a_hydrograph_from_file_to_folder(capsys):
     assert surge(f"--waveform flood.csv {flags}") == 0
     assert "reached 4 of 4 nodes" in capsys.readouterr().out
     assert {path.name for path in Path("out").iterdir()} == {
-        *("nodes.csv", "edges.csv", "series.csv", "sources.csv"),
+        *("nodes.csv", "edges.csv", "series.csv", "sources.csv", "endings.csv"),
         *("report.html", "result.npz", "run.json"),
     }
     nodes = pd.read_csv("out/nodes.csv", index_col="node")
