@@ -40,6 +40,7 @@ def test_vulnerability_goes_up_to_a_hundred_thousand_nodes(scale):
 @pytest.mark.parametrize("scale", SCALES)
 def test_one_perturbation_at_a_time_and_independent_batches(scale):
     agenda = make_agenda(SCALES[scale], 1254)
-    assert {batch.model(sn.scale_free(20)).concurrent for batch in agenda} == {1}
+    network = sn.scale_free(20)
+    assert {batch.model(network).concurrent for batch in agenda} == {1}
     seeds = {(*batch[:3], batch.method): batch.seed(0, batch.method) for batch in agenda}
     assert len(set(seeds.values())) == len(seeds)
