@@ -13,6 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
+from shocknet._keywords import checks_keywords
 from shocknet._registry import public_object
 from shocknet.errors import InputError
 from shocknet.network import attributes, columns
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.colors import Colormap
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """Nodes joined by two-way and one-way edges.
@@ -35,26 +37,38 @@ class Network:
     Make one with `read`, `Network.from_edges` or `Network.from_networkx`, which check and
     clean their input. Edges refer to nodes by their position in `nodes`. They are merged from
     `links`, which has each link of the file with its own id, name and data.
+
+    Attributes:
+        nodes: By node id, with any of the columns name, x, y, capacity, potential, source_weight,
+            cost and outlet.
+        source: For each edge, the position of its first end.
+        target: For each edge, the position of its second end.
+        length: For each edge. NaN where it is unknown.
+        one_way: For each edge, whether it leads only from source to target.
+        name: What pages call the network.
+        crs: The coordinate system of x and y. "EPSG:4326" means longitude and latitude.
+        cell_length: The one that suits this network, if any: 1 for the paper's generators.
+        origin: How it was read: the `columns` used, the `changes` made, and `notes`.
+        node_data: Indexed like `nodes`, with what a model knows of them, such as a manhole's depth.
+        tables: The rest of a model's data by name, such as pump curves or trips.
+
+    >>> import shocknet as sn
+    >>> net = sn.Network.from_edges(["a", "b"], ["b", "c"], length=[4, 6])
+    >>> net.ids.tolist(), net.degree.tolist()
+    (['a', 'b', 'c'], [1, 2, 1])
     """
 
     nodes: pd.DataFrame
-    """Indexed by node id, with any of the columns name, x, y, capacity, potential,
-    source_weight, cost and outlet."""
     source: Integers
     target: Integers
     length: Floats
-    """NaN where it is unknown."""
     one_way: Flags
     name: str = "network"
     crs: str | None = None
-    """The coordinate system of x and y. "EPSG:4326" means longitude and latitude."""
     cell_length: float | None = None
-    """The cell length that suits this network, where it has one: 1 for the generated ones."""
     origin: Origin = field(default_factory=Origin)
     node_data: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
-    """Indexed like `nodes`, with what a model knows of them, such as a manhole's depth."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
-    """The rest of a model's data by name, such as pump curves or trips."""
     _links: Links | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -94,16 +108,25 @@ class Network:
     ) -> Network:
         """Make a network from the two ends of each edge.
 
-        `length` and `one_way` are one value for all edges, or one per edge. `nodes` is a
-        sequence of ids or a DataFrame indexed by id; it sets the order and may add lone nodes.
-        Self-loops are dropped, arcs a→b and b→a become one two-way edge, and parallel edges
-        are merged unless `keep_parallel` is set. `origin.changes` counts all of this.
+        Self-loops are dropped, arcs a→b and b→a become one two-way edge, and parallel edges are
+        merged. `origin.changes` counts all of this. Each edge as given stays a row of `links`.
 
-        Each edge as given stays a row of `links`. `link_data` has further columns for them:
-        `id`, `name`, `course`, `in_service` and a model's attributes. `node_data` is a DataFrame
-        by node id with a model's attributes of nodes, and `tables` holds its other data.
+        Args:
+            source: For each edge, the id of its first end.
+            target: For each edge, the id of its second end.
+            length: One for all edges, or one for each. By default unknown.
+            one_way: True or False for all edges, or for each.
+            nodes: Ids, or a DataFrame indexed by id. It sets the order and may add lone nodes.
+            keep_parallel: Do not merge parallel edges.
+            name: What pages call the network.
+            crs: The coordinate system of the nodes' x and y.
+            origin: For readers: where the edges came from.
+            link_data: Further columns of `links`: `id`, `name`, `course`, `in_service` and a
+                model's attributes.
+            node_data: A DataFrame by node id, with a model's attributes of nodes.
+            tables: A model's other data, by name.
 
-        >>> net = Network.from_edges(["a", "a"], ["b", "b"], link_data={"id": ["old", "new"]})
+        >>> net = sn.Network.from_edges(["a", "a"], ["b", "b"], link_data={"id": ["old", "new"]})
         >>> net.edge_count, net.links["id"].tolist()
         (1, ['old', 'new'])
         """
@@ -129,9 +152,16 @@ class Network:
     ) -> Network:
         """Make a network from any NetworkX graph. The edges of a directed graph are one-way.
 
-        `length` names the edge attribute with the lengths. Node attributes with the names of
-        the node columns are taken over, and so is `pos`. Lengths are not measured from the
-        positions, which are often only a drawing: `shocknet.read(graph)` does that.
+        Args:
+            graph: Its node attributes with the names of the node columns are taken over, and so is
+                `pos`.
+            length: The edge attribute with the lengths. They are not measured from the positions,
+                which are often only a drawing: `shocknet.read(graph)` does that.
+            keep_parallel: Do not merge parallel edges.
+
+        >>> import networkx as nx
+        >>> sn.Network.from_networkx(nx.cycle_graph(5)).edge_count
+        5
         """
         from shocknet.network.graphs import graph_arguments
 
@@ -171,7 +201,7 @@ class Network:
         Returns:
             The axes.
 
-        >>> ax = Network.from_edges(["a", "b"], ["b", "c"]).plot("degree", labels=1)
+        >>> ax = sn.Network.from_edges(["a", "b"], ["b", "c"]).plot("degree", labels=1)
         >>> [text.get_text() for text in ax.texts]
         ['b']
         """
@@ -180,14 +210,17 @@ class Network:
 
     @property
     def ids(self) -> pd.Index:
+        """The nodes' ids, which are text, in the order of `nodes`."""
         return self.nodes.index
 
     @property
     def node_count(self) -> int:
+        """How many nodes there are, with the lone ones."""
         return len(self.nodes)
 
     @property
     def edge_count(self) -> int:
+        """How many edges there are, after merging."""
         return len(self.source)
 
     @property
@@ -218,6 +251,7 @@ class Network:
 
     @cached_property
     def degree(self) -> Integers:
+        """How many edges each node has, in the order of `nodes`."""
         return np.bincount(np.concatenate([self.source, self.target]), minlength=self.node_count)
 
     @cached_property
@@ -245,7 +279,7 @@ class Network:
         return hash_all(self)
 
     def position(self, node: object) -> int:
-        """Where a node stands in `nodes`."""
+        """Where the `node` with this id stands in `nodes`, from 0."""
         try:
             return int(self.ids.get_loc(id_text(node)))
         except KeyError:
@@ -258,7 +292,11 @@ class Network:
             ) from None
 
     def with_nodes(self, **values: Any) -> Network:
-        """A copy with node columns set, each to one value, one per node, or a mapping by id."""
+        """A copy with node columns set, each to one value, one per node, or a mapping by id.
+
+        >>> sn.Network.from_edges(["a"], ["b"]).with_nodes(capacity=[2, 5]).nodes.capacity.tolist()
+        [2.0, 5.0]
+        """
         from shocknet.network.changes import with_nodes
 
         return with_nodes(self, values)
@@ -274,7 +312,7 @@ class Network:
 
         A mapping's keys are link ids or pairs (source, target). Other links keep their values.
 
-        >>> net = Network.from_edges(["a", "b"], ["b", "c"], length=[1, 2])
+        >>> net = sn.Network.from_edges(["a", "b"], ["b", "c"], length=[1, 2])
         >>> net.with_links(length={("b", "c"): 5}).length.tolist()
         [1.0, 5.0]
         """
@@ -290,7 +328,7 @@ class Network:
         `values` are their columns, such as `length`, `one_way` and `id`: one value, or one per
         new link. `nodes` and `node_data` describe new nodes, as in `from_edges`.
 
-        >>> Network.from_edges(["a"], ["b"]).with_new_links(["b"], ["c"], nodes=["c"]).edge_count
+        >>> sn.Network.from_edges(["a"], ["b"]).with_new_links(["b"], ["c"], nodes=["c"]).edge_count
         2
         """
         from shocknet.network.changes import with_new_links
@@ -300,7 +338,7 @@ class Network:
     def without_links(self, links: Any) -> Network:
         """A copy without `links`: a list of ids and pairs (source, target), or a flag per link.
 
-        >>> Network.from_edges(["a", "b"], ["b", "c"]).without_links([("a", "b")]).edge_count
+        >>> sn.Network.from_edges(["a", "b"], ["b", "c"]).without_links([("a", "b")]).edge_count
         1
         """
         from shocknet.network.changes import without_links
@@ -310,7 +348,7 @@ class Network:
     def part(self, nodes: Any) -> Network:
         """A copy with only `nodes`, given as ids or a flag per node, and the links between them.
 
-        >>> Network.from_edges(["a", "b"], ["b", "c"]).part(["b", "c"]).ids.tolist()
+        >>> sn.Network.from_edges(["a", "b"], ["b", "c"]).part(["b", "c"]).ids.tolist()
         ['b', 'c']
         """
         from shocknet.network.changes import part

@@ -7,6 +7,7 @@ import pandas as pd
 
 from shocknet._arrays import Floats
 from shocknet._checks import check_choice, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.errors import InputError
 from shocknet.network.network import Network
 from shocknet.report.colours import ColourScale, chosen_colour_map
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.colors import Colormap
 
 
+@checks_keywords
 def plot_network(
     network: Network,
     values: Any = None,

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._checks import check_choice, whole_number
+from shocknet._keywords import checks_keywords
 from shocknet.report.network_map import draw_network
 from shocknet.results.exports import Exports
 from shocknet.studies.assess import figures, reasons
@@ -24,21 +25,41 @@ if TYPE_CHECKING:
     from matplotlib.colors import Colormap
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment(BurgersResult, Exports):
     """The result of `assess`. Loads are in the units of the amplitude, fluxes in its square.
 
-    Each `plot_` method draws on the Matplotlib axes `ax`, or on a new figure, and returns the axes.
+    Each `plot_` method returns the Matplotlib axes that it drew on.
+
+    Attributes:
+        nodes: By node id, sorted by `rank`. `vulnerability` is the share of realizations in which
+            the node is overloaded, with a 95% interval from `vulnerability_low` to
+            `vulnerability_high`; `overloaded_share` is the plain count behind a sharpened one.
+            `mean_load` is over time and realizations, and `relative_load` is over the mean of all
+            nodes. `peak_load` and `peak_inflow` are the highest ever, and empty for an estimate.
+            `basin_size`, `degree` and, if asked for, `betweenness` are predictors. With
+            capacities there is `load_over_capacity`.
+        edges: `source`, `target`, `length`, `one_way`, its number of `cells`, the `mean_flux`
+            into it, and the same signed from source to target as `net_flux`.
+        histogram: The mean loads of all nodes in all realizations: the `count` from `low` up to
+            `high`.
+        approach: The `mean_load` by `interval`, over the realizations. Empty for an estimate.
+        network: The network that was studied.
+        run: The contents of run.json: the settings, the diagnostics and the notes.
+
+    >>> import shocknet as sn
+    >>> result = sn.assess(sn.scale_free(100), realizations=200, method="estimate")
+    >>> top = result.nodes.iloc[0]
+    >>> bool(top.vulnerability_low < top.vulnerability < top.vulnerability_high)
+    True
     """
 
     run: AssessmentRun
     nodes: pd.DataFrame
-    """By node id, sorted by rank."""
     edges: pd.DataFrame
     histogram: pd.DataFrame
-    """The mean loads of all nodes in all realizations: the `count` from `low` up to `high`."""
     approach: pd.DataFrame
-    """The mean load over time, averaged over the realizations. Empty for an estimate."""
 
     csv_tables = ("nodes", "edges")
     other_files = ("report.html",)
@@ -52,10 +73,13 @@ class Assessment(BurgersResult, Exports):
         ax: "Axes | None" = None,
         cmap: "str | Colormap | None" = None,
     ) -> "Axes":
-        """The network, with edges as wide as their flux and the top `labels` nodes named.
+        """Draw the network, with its nodes coloured and its edges as wide as their flux.
 
-        Nodes are coloured by a `column` of `nodes`, by default the one that ranks them, on the
-        Matplotlib colour map `cmap`.
+        Args:
+            column: A column of numbers in `nodes`. By default the one that ranks them.
+            labels: How many of the top nodes to name.
+            ax: The axes to draw on. By default those of a new figure.
+            cmap: A Matplotlib colour map, or its name.
         """
         ranking = self._ranking
         column = column or ranking.ranked_by
@@ -71,35 +95,65 @@ class Assessment(BurgersResult, Exports):
         )
 
     def plot_feeders(self, node: object = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Where the inflow of a node starts, by default that of the top node."""
+        """Draw where the inflow of a node starts.
+
+        Args:
+            node: Its id. By default the top node.
+            ax: The axes to draw on. By default those of a new figure.
+        """
         position = self.network.position(self.nodes.index[0] if node is None else node)
         (reason,) = reasons.explain(self._ranking, np.array([position]))
         return figures.draw_reason(self._ranking, reason, ax)
 
     def plot_groups(self, *, ax: "Axes | None" = None) -> "Axes":
-        """How many edges join the top 5% of the nodes, against nodes drawn by chance."""
+        """Draw how many edges join the top 5% of the nodes, against nodes drawn by chance.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+        """
         return figures.group_chart(vulnerable_groups(self._ranking)).draw(ax)
 
     def plot_loads(self, *, ax: "Axes | None" = None) -> "Axes":
-        """The distribution of the nodes' mean loads, over all realizations."""
+        """Draw the distribution of the nodes' mean loads, over all realizations.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+        """
         return figures.load_chart(self._ranking).draw(ax)
 
     def plot_vulnerability(self, *, ax: "Axes | None" = None) -> "Axes":
-        """The distribution of the nodes' vulnerabilities."""
+        """Draw the distribution of the nodes' vulnerabilities.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+        """
         return figures.vulnerability_chart(self._ranking).draw(ax)
 
     def plot_ranks(self, predictor: str = "basin_size", *, ax: "Axes | None" = None) -> "Axes":
-        """Each node's rank against its rank by "basin_size", "degree" or "betweenness"."""
+        """Draw each node's rank against its rank by a predictor.
+
+        Args:
+            predictor: "basin_size", "degree" or "betweenness".
+            ax: The axes to draw on. By default those of a new figure.
+        """
         known = tuple(name for name in self.run["correlations"] if name in self.nodes)
         check_choice("predictor", predictor, known)
         return figures.rank_chart(self._ranking, predictor).draw(ax)
 
     def plot_approach(self, *, ax: "Axes | None" = None) -> "Axes":
-        """The mean load on its way to the steady state."""
+        """Draw the mean load on its way to the steady state.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+        """
         return figures.approach_chart(self._ranking).draw(ax)
 
     def plot_mass_budget(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Where the injected mass went."""
+        """Draw where the injected mass went.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+        """
         return figures.draw_mass_budget(self._ranking, ax)
 
     def write_other_files(self, folder: Path) -> None:

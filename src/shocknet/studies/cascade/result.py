@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shocknet._keywords import checks_keywords
 from shocknet.report.network_map import draw_network
 from shocknet.results.exports import Exports
 from shocknet.solvers.frames import Frames
@@ -31,38 +32,64 @@ if TYPE_CHECKING:
 LABELS = 8
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Cascade(BurgersResult, Exports):
     """The result of `cascade`. Times are in intervals since the end of burn-in.
 
-    Columns that end in _low and _high are the ends of a 95% interval.
+    Columns that end in `_low` and `_high` are the ends of a 95% interval.
+
+    Attributes:
+        nodes: By node id, sorted by `rank`: `failure_probability`, the mean `failure_time` over its
+            failures, `mean_load` and `peak_load` over the horizon, and `degree`. With `fail`, the
+            `background_probability` is that with those nodes spared.
+        edges: `source`, `target`, `length`, `one_way` and `removal_probability`.
+        sizes: For each `size`, a number of failed nodes: its `count` and `probability`, that of
+            `at_least` so many, and an `example`, a realization to replay.
+        timeline: By `time`, the mean shares of the nodes `surviving` and in the
+            `largest_component`.
+        events: The failures of realization `run["replay"]`: `time`, `node`, `load`, `capacity`,
+            whether it was `named` in `fail`, whether it had lost every exit (`new_sink`), and its
+            `failed_neighbours`.
+        recording: That realization, packed for the page's player.
+        network: The network that was studied.
+        run: The contents of run.json: the settings, the diagnostics and the notes.
+
+    >>> import shocknet as sn
+    >>> result = sn.cascade(sn.scale_free(50), sn.Model(dissipation=0.01), 20, fail="7")
+    >>> result.events.node[0], int(result.sizes["count"].sum())
+    ('7', 20)
     """
 
     run: CascadeRun
     nodes: pd.DataFrame
-    """By node id, sorted by rank. `failure_time` is the mean over the node's failures."""
     edges: pd.DataFrame
     sizes: pd.DataFrame
-    """How often each number of nodes failed, and an `example`: a realization to replay."""
     timeline: pd.DataFrame
-    """The mean shares of the nodes that survive, and that are in the largest component."""
     events: pd.DataFrame
-    """The failures, in order, of realization number `run["replay"]`."""
     recording: NDArray[np.uint8]
-    """That realization, packed for the page's player."""
 
     csv_tables = ("nodes", "edges", "sizes", "timeline", "events")
     other_files = ("report.html",)
 
     def replay(self, realization: int) -> "Cascade":
-        """The same result, with the events and the recording of another realization."""
+        """The same result, with the events and the recording of another realization.
+
+        Args:
+            realization: Its number, from 0.
+        """
         index, run = realization_number(realization), self.run
         scenario = (run[name] for name in ("capacity", "tolerance", "fail", "failed_load"))
         job = make_job(self.network, self.model, run["seed"], run["precision"], *scenario)
         return replace(self, run=run | {"replay": index}, **replayed(self.network, job, index))
 
     def plot_map(self, *, ax: "Axes | None" = None, cmap: "str | Colormap | None" = None) -> "Axes":
-        """The network, coloured by each node's probability of failure on the colour map `cmap`."""
+        """Draw the network, coloured by each node's probability of failure.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+            cmap: A Matplotlib colour map, or its name.
+        """
         values = self.nodes["failure_probability"].loc[self.network.ids].to_numpy()
         is_noise = Standing.of(self.nodes, self.run["fail"], self.run["realizations"]).is_noise
         top = likeliest(self.nodes, self.run, 0 if is_noise else LABELS)
@@ -71,11 +98,19 @@ class Cascade(BurgersResult, Exports):
         return draw_network(self.network, values, scale, labelled=labelled, ax=ax, cmap=cmap)
 
     def plot_sizes(self, *, ax: "Axes | None" = None) -> "Axes":
-        """The distribution of the number of nodes that fail."""
+        """Draw the distribution of the number of nodes that fail.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+        """
         return size_chart(self.sizes).draw(ax)
 
     def plot_timeline(self, *, ax: "Axes | None" = None) -> "Axes":
-        """The surviving share and the largest component over time, with their intervals."""
+        """Draw the surviving share and the largest component over time, with their intervals.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+        """
         return timeline_chart(self.timeline).draw(ax)
 
     def write_other_files(self, folder: Path) -> None:

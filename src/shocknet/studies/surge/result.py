@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from shocknet._checks import number
 from shocknet._files import user_path
+from shocknet._keywords import checks_keywords
 from shocknet.results.exports import Exports
 from shocknet.solvers.frames import Frames
 from shocknet.studies.burgers.result import BurgersResult
@@ -27,25 +28,39 @@ PAGE, GIF = "report.html", "surge.gif"
 ENDING_COLUMNS = ("place", "mass", "share")
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False, repr=False)
 class Surge(BurgersResult, Exports):
-    """The result of `surge`. Heights are in the units of the sources, and times in `time_unit`."""
+    """The result of `surge`. Heights are in the units of the sources, and times in `time_unit`.
+
+    Attributes:
+        nodes: By node id, in the order of arrival: `arrival_time`, `peak`, `peak_time`,
+            `time_above_capacity`, `capacity`, and the `distance` from the sources. A time that
+            never came is NaN.
+        edges: `source`, `target`, `length`, `one_way`, its `downstream` end, its number of `cells`
+            and the `mass` that entered it.
+        series: By time, with a column for each source and watched node.
+        sources: The sources as a waveform: `node`, `time` and `height`.
+        endings: By node id, where the surge ended: the kind of `place`, the `mass` and its `share`
+            of all that was put in. Empty for a result saved by the first release.
+        recording: What the page and the GIF play, compressed.
+        network: The network that was studied.
+        run: The contents of run.json: the settings, the diagnostics and the notes.
+
+    >>> import shocknet as sn
+    >>> river = sn.Network.from_edges(["dam", "town"], ["town", "sea"], [5, 20], one_way=True)
+    >>> result = sn.surge(river, "dam", wave_speed=2, duration=10)
+    >>> round(float(result.nodes.arrival_time["town"]), 1)
+    2.5
+    """
 
     run: SurgeRun
     nodes: pd.DataFrame
-    """By node id, in the order of arrival: arrival_time, peak, peak_time, time_above_capacity,
-    capacity and the distance from the sources. A time that never came is NaN."""
     edges: pd.DataFrame
-    """The network's edges, each with its `downstream` end, `cells` and the `mass` that entered."""
     series: pd.DataFrame
-    """By time, with a column for each source and watched node."""
     sources: pd.DataFrame
-    """The sources as a waveform: node, time and height."""
     recording: NDArray[np.uint8]
-    """What the page and the GIF play, compressed."""
     endings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=ENDING_COLUMNS))
-    """By node id, where the surge ended: the kind of `place`, the `mass` and its `share` of all
-    that was put in. Empty for a result saved by the first release."""
 
     csv_tables = ("nodes", "edges", "series", "sources", "endings")
     other_files = (PAGE, GIF)
@@ -53,7 +68,14 @@ class Surge(BurgersResult, Exports):
     _has_model_flags = False
 
     def save(self, folder: str | Path, *, overwrite: bool = False, gif: bool = False) -> None:
-        """Write the tables, the page and, with `gif`, the animation into a folder."""
+        """Write the tables and the page into a folder, which `load` reads.
+
+        Args:
+            folder: It is made if need be. One that another run is using is refused.
+            overwrite: Replace a result that is there already: the files that it wrote are replaced
+                or removed, and no others.
+            gif: Write the animation too.
+        """
 
         def write(temporary: Path) -> None:
             self._write(temporary)
@@ -74,9 +96,12 @@ class Surge(BurgersResult, Exports):
         ax: "Axes | None" = None,
         cmap: "str | Colormap | None" = None,
     ) -> "Axes":
-        """The wave on the map, in the frame nearest to `time`. By default the fullest frame.
+        """Draw the wave on the map.
 
-        `cmap` is a Matplotlib colour map, or its name.
+        Args:
+            time: The frame nearest to it is drawn. By default the fullest frame.
+            ax: The axes to draw on. By default those of a new figure.
+            cmap: A Matplotlib colour map, or its name.
         """
         from shocknet.report.animation import Stage
         from shocknet.report.film import Film
@@ -92,7 +117,11 @@ class Surge(BurgersResult, Exports):
         return stage.ax
 
     def plot_series(self, *, ax: "Axes | None" = None) -> "Axes":
-        """The heights of the sources and the watched nodes over time."""
+        """Draw the heights of the sources and the watched nodes over time.
+
+        Args:
+            ax: The axes to draw on. By default those of a new figure.
+        """
         return self._view.series_chart().draw(ax)
 
     def write_other_files(self, folder: Path) -> None:
