@@ -151,7 +151,7 @@
       const [a, b, c, d, middle] = [at(0, 0), at(1, 0), at(0, 1), at(1, 1), at(0.5, 0.5)];
       const twist = Math.hypot(...[0, 1].map((i) => a[i] + d[i] - b[i] - c[i]));
       const bulge = Math.hypot(...[0, 1].map((i) => (a[i] + b[i] + c[i] + d[i]) / 4 - middle[i]));
-      const cells = z < 2 ? MOST_CELLS : Math.min(Math.ceil(Math.sqrt(2 * (twist + bulge))) || 1, MOST_CELLS);
+      const cells = z < 2 ? 2 * MOST_CELLS : Math.min(Math.ceil(Math.sqrt(2 * (twist + bulge))) || 1, MOST_CELLS);
       const [width, height] = [image.naturalWidth, image.naturalHeight], part = share / cells;
       for (let i = 0; i < cells; i++) {
         for (let j = 0; j < cells; j++) {
@@ -161,9 +161,12 @@
           // At the far side of the Earth, a cell is torn round the whole rim.
           if (Math.max(...sides) * map.unitsPerPixel > map.data.globe.radius) continue;
           context.setTransform(...[...across, ...down, ...corner].map((pixels) => pixels * devicePixelRatio));
-          // A little overlap closes the seams.
-          const [u, v] = sides.map((side) => 0.5 / side);
-          context.drawImage(image, (left + i * part) * width, (top + j * part) * height, part * width, part * height, -u, -v, 1 + 2 * u, 1 + 2 * v);
+          // Cells overlap by what their fourth corner is off, and half a pixel, which closes the seams.
+          const far = at((i + 1) / cells, (j + 1) / cells), off = Math.hypot(...[0, 1].map((k) => corner[k] + across[k] + down[k] - far[k]));
+          const [u, v] = sides.map((side) => Math.min((0.5 + off) / side, 0.5));
+          const [[west, east], [north, south]] = [[left + i * part, u, width], [top + j * part, v, height]].map(([start, more, pixels]) =>
+            [Math.max(start - more * part, 0) * pixels, Math.min(start + (1 + more) * part, 1) * pixels]);
+          context.drawImage(image, west, north, east - west, south - north, -u, -v, 1 + 2 * u, 1 + 2 * v);
         }
       }
     }
