@@ -302,3 +302,13 @@ def test_the_published_networks_raise_no_doubt(networks):
     with warnings.catch_warnings(action="error", category=sn.ShocknetWarning):
         for path, nodes in files:
             assert not sn.read(networks / path, networks / nodes if nodes else None).origin.warnings
+
+
+def test_a_doubt_is_in_a_command_s_output_and_on_its_page(write, tmp_path, capsys):
+    path, out = write(chain("cost", 3, 4)), tmp_path / "out"
+    assert not run(
+        ["assess", str(path), "--method=estimate", "--realizations=64", "--out", str(out)]
+    )
+    assert capsys.readouterr().err.count("'cost' was not taken") == 1
+    assert re.search(r'class="warning">[^<]*cost', (out / "report.html").read_text("utf-8"))
+    assert sn.load(out).network.origin.warnings[0] in sn.load(out).run["warnings"]

@@ -101,9 +101,10 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str | None]]:
             yield f"\n{title}", "bold"
         for label, text in rows:
             yield f"  {label:<13} {text}".rstrip(), None
-    if facts["notes"]:
+    notes = [note for note in facts["notes"] if note not in facts["warnings"]]
+    if notes:
         yield "\nNotes", "bold"
-    for note in facts["notes"]:
+    for note in notes:
         yield f"  {note}", None
 
 

@@ -18,7 +18,7 @@ FORMAT_VERSION = 2
 
 
 class NetworkRecord(TypedDict):
-    """What was read. From `source` to `notes` these are the fields of the network's `Origin`."""
+    """What was read. From `source` to `warnings` these are the fields of the network's `Origin`."""
 
     name: str
     nodes: int
@@ -35,6 +35,7 @@ class NetworkRecord(TypedDict):
     columns: dict[str, str]
     changes: dict[str, int]
     notes: list[str]
+    warnings: NotRequired[list[str]]
     # Only from a model that cuts the edges into cells.
     cell_length: NotRequired[float | None]
     cells: NotRequired[int]
@@ -94,6 +95,7 @@ def record_run(
     that repeat the run. `described` replaces `describe_network(network)`. `outcome` has the other
     keys of `record_type`, among them `seconds`.
     """
+    doubts = network.origin.warnings
     run = {
         "format_version": FORMAT_VERSION,
         "shocknet_version": __version__,
@@ -103,8 +105,8 @@ def record_run(
         "model": dict(model or {}),
         "network": described or describe_network(network),
         **outcome,
-        "warnings": list(warned),
-        "notes": [*network.origin.notes, *notes],
+        "warnings": [*doubts, *warned],
+        "notes": [*(note for note in network.origin.notes if note not in doubts), *notes],
         "environment": {
             "python": platform.python_version(),
             "machine": platform.machine(),
@@ -113,7 +115,8 @@ def record_run(
     }
     # As it will be after loading: no tuples, no NumPy scalars, and no NaN let through.
     record: Run = json.loads(json.dumps(run, default=np.generic.item, allow_nan=False))
-    for message in record["warnings"]:
+    # `read` has issued the doubts.
+    for message in record["warnings"][len(doubts) :]:
         warn(message)
     return record
 
