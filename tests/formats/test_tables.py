@@ -47,6 +47,8 @@ ORDINARY = {
     "thousands": CLEAN.replace("1250.75", '"1,250.75"'),
     "german thousands": CLEAN.replace(",", ";").replace(".", ",").replace("1250", "1.250"),
     "spaced thousands": CLEAN.replace("1250", "1\u202f250"),
+    "full-width digits": CLEAN.replace("12.5", "１２．５"),
+    "blank units": f"{HEADER}\n,,mm\n{BODY}",
     "single quotes": quoted("'"),
     "padded quotes": quoted('"', " , "),
     "quotes and spaces": quoted('"', " "),
@@ -277,3 +279,16 @@ def test_a_formula_without_a_result_is_not_lost(tmp_path):
     assert list(sn.read(tmp_path / "a.xlsx", length_column="none").ids) == ["=1+1", "b"]
     with pytest.raises(sn.InputError, match=r"row 2: 'length' is '=2\*3'"):
         sn.read(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize(
+    "odd", ["7,8,9", "", ",,", "# a, b, c", "from,to,length", '"7,7",8,9', "7, 8, 9", "7,8"]
+)
+def test_a_long_table_is_read_like_a_short_one(write, monkeypatch, odd):
+    rows = [f"{at},{at + 1},1.5" for at in range(1200)]
+    path = write("\n".join(["A title", "from,to,length", *rows, odd, *rows[:5]]) + "\n\n")
+    at_once = read_table(path)
+    monkeypatch.setattr("shocknet.formats.tables.delimited.TOP_LINES", 10**6)
+    by_row = read_table(path)
+    pd.testing.assert_frame_equal(at_once.frame, by_row.frame)
+    assert at_once.notes == by_row.notes

@@ -61,7 +61,10 @@ def id_column(table: Table, taken: list[str | None]) -> str | None:
 
 
 def _name_column(table: Table, taken: list[str | None]) -> str | None:
-    return next((name for name in _matching(table, _NAMES, taken) if any(table.texts(name))), None)
+    found = _matching(table, _NAMES, taken)
+    if len(found) == 1:
+        return found[0]
+    return next((name for name in found if any(table.texts(name))), None)
 
 
 def _matching(table: Table, patterns: tuple[str, ...], taken: list[str | None]) -> list[str]:

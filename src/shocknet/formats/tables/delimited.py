@@ -5,6 +5,10 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain, repeat
+
+import numpy as np
+import pandas as pd
 
 from shocknet.errors import InputError
 from shocknet.formats.files import limits
@@ -16,6 +20,7 @@ from shocknet.formats.tables.rows import Row, table_from_rows
 from shocknet.formats.tables.table import Table
 
 SPACE = " "
+TOP_LINES = 1000
 _SEPARATORS = ("\t", ";", "|", ",", SPACE)
 # These also stand in ids and comments, so only a header that they make speaks for them.
 _RARE_SEPARATORS = "#:~^!$¦"
@@ -32,10 +37,49 @@ def read_delimited(file: File, options: ReadOptions) -> Table:
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     sample = [line[:20_000] for line in text[:400_000].split("\n")[:400] if line.strip()]
     separator = separator or _separator(sample)
+    quote = _quote_mark(sample, separator)
+    table = _long_and_plain(file, text, separator, quote, options)
+    return _row_by_row(file, text, separator, quote, options) if table is None else table
+
+
+def _long_and_plain(
+    file: File, text: str, separator: str, quote: str, options: ReadOptions
+) -> Table | None:
+    """A table that has nothing but plain rows below its top, which are split all at once."""
+    *top, rest = text.rstrip("\n").split("\n", TOP_LINES)
+    unusual = re.compile(rf"\n(?:[\s#%{re.escape(separator)}]|(?i:total|sum|grand))")
+    if len(top) < TOP_LINES or separator == SPACE or quote in rest or separator + SPACE in rest:
+        return None
+    if unusual.search(rest := "\n" + rest):
+        return None
+    try:
+        table = _row_by_row(file, "\n".join(top), separator, quote, options)
+    except InputError:
+        return None
+    width, lines = len(table.columns), rest.split("\n")[1:]
+    if (
+        not names.is_header(table.columns)
+        or table.frame.index[-1:].tolist() != [TOP_LINES]
+        or top[-1].count(separator) != width - 1
+        or re.search(rf"\n{re.escape(table.columns[0])}\s*{re.escape(separator)}", rest)
+        or set(map(str.count, lines, repeat(separator))) != {width - 1}
+        or max(map(len, lines)) > limits.MOST_CELL_CHARACTERS
+    ):
+        return None
+    numbers = np.concatenate([table.frame.index, TOP_LINES + 1 + np.arange(len(lines))])
+    limits.check_count(file.label, width * len(numbers), limits.MOST_CELLS, "cells")
+    del lines
+    given = chain(table.frame.to_numpy().flat, rest[1:].replace("\n", separator).split(separator))
+    sheet = np.fromiter(given, dtype=object, count=width * len(numbers)).reshape(-1, width)
+    table.frame = pd.DataFrame(sheet, numbers, table.columns, dtype=object, copy=False)
+    return table
+
+
+def _row_by_row(file: File, text: str, separator: str, quote: str, options: ReadOptions) -> Table:
     if separator == SPACE:
         rows, lines, comments = _split_at_spaces(text)
     else:
-        rows, lines, comments = _split(file, text, separator, _quote_mark(sample, separator))
+        rows, lines, comments = _split(file, text, separator, quote)
     header = options.header
     named = _commented_header(comments, separator, rows) if header is not False else None
     if named:

@@ -23,8 +23,11 @@ NO = frozenset({"0", "false", "f", "no", "n", "off", "falsch", "nein", "faux", "
 _WITH_POINT = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?([eE][+-]?\d+)?")
 _WITH_COMMA = re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][+-]?\d+)?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_PLAIN_SIGNS = str.maketrans("−－＋．，０１２３４５６７８９", "--+.,0123456789")
 _WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)[.,]0+|\d(\.\d+)?[eE]\+\d\d")
 _FRACTION = re.compile(r"-?\d+[.,]0*[1-9]\d*")
+# So many entries stay in the processor's cache through the passes over them.
+_AT_ONCE = 2048
 
 
 class Quoted(str):
@@ -37,6 +40,12 @@ class StoredNumber(str):
 
 def texts(column: Any) -> Texts:
     """Trimmed text, with "" for a blank."""
+    if getattr(column, "dtype", None) == np.dtype(object) and len(column) > _AT_ONCE:
+        whole = np.asarray(column)
+        found = np.empty(len(whole), dtype=object)
+        for start in range(0, len(whole), _AT_ONCE):
+            found[start : start + _AT_ONCE] = texts(whole[start : start + _AT_ONCE])
+        return found
     values = column.tolist() if hasattr(column, "tolist") else list(column)
     try:
         entries = list(map(str.strip, values))
@@ -75,7 +84,7 @@ def number(cell: str, decimal: str) -> float | None:
     """The number in a cell, NaN for an unknown value, or None if it is no number."""
     if cell.lower() in UNKNOWN:
         return np.nan
-    cell = _SPACED_THOUSANDS.sub("", cell.replace("−", "-"))
+    cell = _SPACED_THOUSANDS.sub("", cell.translate(_PLAIN_SIGNS))
     if decimal == "comma" and _WITH_COMMA.fullmatch(cell):
         cell = cell.replace(".", "").replace(",", ".")
     elif decimal == "point" and _WITH_POINT.fullmatch(cell):
@@ -99,7 +108,8 @@ def whole_float_ids(columns: Sequence[Texts]) -> dict[str, str]:
 
     None are where "1.0" is a name in its own right: beside "1.1", or beside "1" in one column.
     """
-    if not any("." in text or "," in text or "+" in text for text in map("".join, columns)):
+    parts = (ids[at : at + _AT_ONCE] for ids in columns for at in range(0, len(ids), _AT_ONCE))
+    if not any("." in text or "," in text or "+" in text for text in map("".join, parts)):
         return {}
     id_sets = [set(column) for column in columns]
     ids = set().union(*id_sets)

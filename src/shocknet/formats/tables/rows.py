@@ -16,6 +16,8 @@ from shocknet.formats.tables.table import Table, distinct, listed
 Row = tuple[str, ...]
 MOST_TITLE_ROWS = 50
 _UNIT = re.compile(r"-*|\[\D*\]|\(\D*\)|k?m|mi|ft|deg|°|MW|kV")
+# These may be ids too, so they count only in a row that starts with none.
+_OTHER_UNIT = re.compile(r"[mc]m|in|ha|[ms]2|m²|%|s|min|h|mph|cfs|(k?m|m[3³]|[lL]|veh)/[sh]")
 
 
 def table_from_rows(
@@ -84,9 +86,11 @@ def _is_comment(row: Sequence[str]) -> bool:
 
 
 def _holds_units(row: Row) -> bool:
+    others = [cell.strip() for cell in row if not _UNIT.fullmatch(cell.strip())]
     return (
         len(row) > 1
-        and all(_UNIT.fullmatch(cell.strip()) for cell in row)
+        and not (others and row[0].strip("- "))
+        and all(map(_OTHER_UNIT.fullmatch, others))
         and not all(cell.strip()[:1].isalpha() for cell in row[:2])
     )
 
