@@ -52,6 +52,8 @@ ADVISED = {
     "direction in codes": (chain("sens", 1, 2, 3), "1>2 3>2 3-4", {"ALONG,AGAINST": "1,2"}),
     "F and T in a table": (chain("oneway", "F", "T"), "1>2 3>2"),
     "F and T on lines": (lines({"oneway": "F"}, {"oneway": "T"}), "1-2 2>3"),
+    "no lanes back": (chain("BA_LANES", 0, 2), "1>2 2-3"),
+    "colons": (table("1:2", "2:3", "3:4"), "1-2 2-3 3-4"),
     "rows that are arcs": (table("u,v", "1,2", "2,1", "2,3"), "1-2 2>3"),
     "a ring of streets": (
         geojson(*(({}, [a, b]) for a, b in [([0, 0], [1, 0]), ([1, 0], [1, 1]), ([1, 1], [0, 0])])),
@@ -141,6 +143,11 @@ CONVENTIONAL = {
         RIVERS,
     ),
     "counts as in Matrix Market": (table("4 4 3", "1 2", "2 3", "3 4"), "1-2 2-3 3-4"),
+    "pairs as Python prints them": (table("(1, 2)", "(2, 3)", "(3, 4)"), "1-2 2-3 3-4"),
+    "flows between the reaches 1 and 2": (
+        table("FROMCOMID,TOCOMID", "1,0", "0,2", "2,0"),
+        "1>1_mouth 2_head>2 2>2_mouth",
+    ),
     "a tilde": (table("from~to~name", "1~2~a, b", "2~3~c"), "1-2 2-3"),
     "accents in JSON": (
         lines({"from_node": "a", "to_node": "e\u0301"}, {"from_node": "\xe9", "to_node": "b"}),
@@ -261,6 +268,14 @@ def test_lines_beside_ids_place_the_nodes_however_they_are_drawn(read):
     network = read(wkt(("a", "b", shapes[0]), ("b", "c", shapes[1])))
     assert network.nodes.to_numpy().tolist() == [[0, 0], [1, 0], [2, 1]]
     assert network.length == pytest.approx([111.2, 222.4], abs=0.1)
+
+
+def test_lines_from_postgis_in_degrees(write, capsys):
+    shapely = pytest.importorskip("shapely")
+    path = write(wkt(("a", "b", shapely.LineString([(8.5, 50), (8.5, 50.1)]).wkb_hex)))
+    remedy = FLAGS.search(inspect(capsys, path)[1][0])[1]
+    network, left = inspect(capsys, path, *shlex.split(remedy))
+    assert (network.length[0], left) == (pytest.approx(11.12, abs=0.01), [])
 
 
 def test_splitting_equals_the_noding_of_shapely(read):

@@ -29,6 +29,7 @@ _ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
 # NetworkX's edge lists, whose commas separate no columns: (0, 0) (0, 1) {'a': 1, 'b': 2}
 _TUPLES = re.compile(f"(?:#.*\n|\n)*+(?:[^\\s,;]+ )?{TUPLE}(?:[ ,;\t]|$)", re.MULTILINE)
 _DICTIONARIES = re.compile(r"(?:#.*\n|\n)*+[^\s,;]+ [^\s,;]+ \{['}]")
+_PAIR = re.compile(r"\('?([^,']+)'?, ?'?([^,']+)'?\)")
 _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?([-+.\w]+)")
 
 
@@ -127,6 +128,7 @@ def from_table(table: Table, options: ReadOptions) -> Draft:
 
 def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
     """The first two columns are the ends, where nothing speaks against that."""
+    _unpack_pairs(table)
     columns = table.columns
     if not table.has_header and len(columns) == 3:
         marks = table.texts(columns[1])
@@ -169,6 +171,15 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
     if third:
         _use_third_column(draft, columns[2], options)
     return draft
+
+
+def _unpack_pairs(table: Table) -> None:
+    """Python prints an edge as (a, b)."""
+    if len(table.columns) == 1 and not table.has_header:
+        pairs = [_PAIR.fullmatch(row) for row in table.texts(table.columns[0])]
+        if all(pairs):
+            ends = [(pair[1], pair[2]) for pair in pairs if pair]
+            table.frame = pd.DataFrame(ends, table.frame.index, ["1", "2"], dtype=object)
 
 
 def _starts_with_edge_ids(table: Table) -> bool:

@@ -8,9 +8,9 @@ import pandas as pd
 from shocknet._arrays import Flags
 from shocknet._warn import warn
 from shocknet.errors import InputError
-from shocknet.formats import geometry
 from shocknet.formats.assembly.courses import add_courses
 from shocknet.formats.assembly.directions import directions
+from shocknet.formats.assembly.doubts.ids import damage_to
 from shocknet.formats.assembly.doubts.network import doubts_about
 from shocknet.formats.assembly.draft import TABLE_FORMATS, Draft
 from shocknet.formats.assembly.lengths import measure_between, report_measured, stated_lengths
@@ -102,15 +102,13 @@ def assemble(
             tables=draft.tables,
         )
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        cause = damage_to(list(dict.fromkeys(source)))
+        raise InputError(" ".join([f"{label}: {error}", *cause])) from None
     if places is not None:
         placed = network.nodes.assign(**places.reindex(network.ids))
         network = replace(network, nodes=node_table(placed))
     if length is None and "x" in network.nodes:
         network = replace(network, length=measure_between(draft, network))
-    on_a_plane = "lengths_measured" in draft.changes and not (network.crs or options.crs)
-    if on_a_plane and geometry.fits_the_globe(network.nodes.filter(["x", "y"]).to_numpy(float)):
-        draft.notes.append("If x and y are longitude and latitude, use --crs EPSG:4326.")
     notes = [*draft.edges.notes, *(note for t in tables for note in t.table.notes + t.notes)]
     notes += [*draft.notes, *doubts_about(draft, keep, (source, target), tables, network, options)]
     code_pages.check_guess(notes, network.ids)

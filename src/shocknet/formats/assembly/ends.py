@@ -63,6 +63,10 @@ def how_to_name_the_ends(table: Table) -> str:
     """The advice for a table whose ends were not found."""
     advice = "Name the two ends with --source-column and --target-column."
     if len(table.columns) == 1:
+        rows = table.texts(table.columns[0])[:200]
+        marks = [mark for mark in "#:~^!$&=/+>" if all(mark in row for row in rows)]
+        if marks:
+            return f"If {marks[0]!r} parts its columns, use --separator {names.typed(marks[0])}."
         return "Name what stands between its columns with --separator."
     if found := reach_columns(table, by_name=False):
         reach, downstream = map(names.typed, found)

@@ -31,7 +31,8 @@ def part_loose_ends(draft: Draft, options: ReadOptions, *, of_rivers: bool = Fal
     if not absent:
         counts = every[every.isin([*NO_NODE_NUMBERS, "1"])].value_counts()
         # Where there is a node 1, the count may well start at 0.
-        absent = [node for node in NO_NODE_NUMBERS["1" in counts :] if counts.get(node, 0) > 1]
+        from_zero = "1" in counts and not draft.follows_flow
+        absent = [node for node in NO_NODE_NUMBERS[from_zero:] if counts.get(node, 0) > 1]
         if not absent:
             return
         draft.notes.append(

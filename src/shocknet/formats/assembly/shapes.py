@@ -14,6 +14,7 @@ from shocknet._arrays import Floats, Integers
 from shocknet.network.courses import Courses, packed_courses, reversed_courses
 
 _WKT_LINE = re.compile(r"\s*(SRID=\d+;)?\s*(MULTI)?LINESTRING", re.IGNORECASE)
+_HEX = re.compile(r"0[01](?:[0-9A-Fa-f]{2}){8,}+")
 _WKT_PART = re.compile(r"\(([^()]*)\)")
 
 
@@ -86,7 +87,13 @@ def fitted(courses: Any, sources: Floats, targets: Floats) -> Courses:
     return turned
 
 
+def unhexed(shape: Any) -> Any:
+    """PostGIS exports well-known binary as hexadecimal text."""
+    return bytes.fromhex(shape) if isinstance(shape, str) and _HEX.fullmatch(shape) else shape
+
+
 def _parts(shape: Any) -> Any:
+    shape = unhexed(shape)
     if isinstance(shape, str):
         # Not through Shapely, so that a plain install draws the streets of OSMnx and GMNS.
         if _WKT_LINE.match(shape):

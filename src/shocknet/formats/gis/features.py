@@ -8,7 +8,7 @@ import numpy as np
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats import geometry
-from shocknet.formats.assembly.shapes import stated_system
+from shocknet.formats.assembly.shapes import stated_system, unhexed
 from shocknet.formats.files import limits
 from shocknet.formats.files.documents import parse_json
 from shocknet.formats.files.extras import require
@@ -145,7 +145,7 @@ def from_column(table: Table, column: str, crs: object, options: ReadOptions) ->
 def from_shapes(table: Table, given: Any, crs: str | None) -> Features:
     shapely = require("shapely", "gis", "Reading shapes")
     shapes = np.full(len(given), None, dtype=object)
-    for row, shape in enumerate(given):
+    for row, shape in enumerate(map(unhexed, given)):
         try:
             if isinstance(shape, bytes):
                 shapes[row] = shapely.from_wkb(shape)

@@ -20,9 +20,10 @@ from shocknet.network.origin import Doubt
 # These are searched for in a column's key.
 _DIRECTION = "^dir|dir$|direct(ion|ed)|(one|two|both)way|^sens(de|$)|richtung|einbahn|sentido"
 _OPPOSITE = "(two|both)way|bidir|^(is)?(revers(ed?|ible)|flip(ped)?)$"
+_OF_THE_WAY_BACK = "(ba|tf|back(ward)?)(lanes|cap(acity)?)|(lanes|cap(acity)?)(ba|tf|back(ward)?)"
 _STATUS = (
     "status|lifecycle|^(is|in)?(active|enabled|open|closed|operation(al)?)$|^in(use|network)$"
-    "|betrieb|zustand|^etat|^estado$"
+    "|^(is)?(built|exist(s|ing))$|betrieb|zustand|^etat|^estado$"
 )
 _KIND = "type|kind|class|category|mode|layer"
 _LENGTH = "length|^len|len$|leng$|distan|^dist|l(ä|ae)nge|longueur|lunghezza|^(kilo)?met(er|re)s$"
@@ -90,6 +91,12 @@ def _directions(edges: Table, words: dict[str, set[str]]) -> Iterator[str]:
         opposite = re.search(_OPPOSITE, key)
         by_name = re.search(_DIRECTION, key) and not all(map(_COMPASS.fullmatch, said))
         by_values = (said & DIRECTION_WORDS.keys()) - {"b", "both", "ft"}
+        if re.fullmatch(_OF_THE_WAY_BACK, key) and "0" in said:
+            yield Doubt(
+                f"{column!r} is 0 for some links, which were taken as two-way. If they are "
+                f"one-way, use --one-way-column {typed(column)} --one-way-values 0. If not, use "
+                "--one-way-column none."
+            )
         if not (by_name or opposite or by_values or said == {"f", "t", "b"}) or len(said) > 6:
             continue
         if all(MEANINGS.get(word) == BOTH for word in said):

@@ -47,14 +47,17 @@ def id_doubts(
     if options.no_node is None:
         declared = [table.frame["id"] for table in tables if not table.table.is_of_end_points]
         yield from _false_hubs(network, found, declared)
-    # All ids in one text, which is much quicker than one by one.
-    text = "\n" + "\n".join(ids) + "\n"
     yield from _alike(ids)
-    yield from _damaged(text, max(map(len, ids)))
+    yield from damage_to(ids)
     if draft.is_table:
-        yield from _no_ids(draft, network, found, text)
+        yield from _no_ids(draft, network, found, _in_one_text(ids))
     if options.nodes is not None:
         yield from _unmatched(tables[-1], network)
+
+
+def _in_one_text(ids: list[str]) -> str:
+    """Searching that is much quicker than searching them one by one."""
+    return "\n" + "\n".join(ids) + "\n"
 
 
 def _false_hubs(
@@ -105,7 +108,9 @@ def _alike(ids: list[str]) -> Iterator[str]:
         )
 
 
-def _damaged(text: str, longest: int) -> Iterator[str]:
+def damage_to(ids: list[str]) -> Iterator[str]:
+    """By a spreadsheet, which takes ids for numbers and dates."""
+    text, longest = _in_one_text(ids), max(map(len, ids))
     remedy = "Export the table again from its source, with the ids as text."
     long = _LONG_NUMBER.findall(text) if longest >= _SHORTENED_FROM else []
     longer = [node for node in long if len(node) > _HELD]

@@ -44,6 +44,8 @@ def doubts_about(
     if draft.is_table and options.one_way is None and "one_way" not in draft.columns:
         yield from _arcs(ends, network)
     yield from _unread_links(draft, network)
+    if "lengths_measured" in draft.changes and not (network.crs or options.crs):
+        yield from _measured_in_degrees(network)
     yield from _nodes_at_zero(network)
     if draft.drains and options.one_way is not False:
         yield from _cycles(network, guessed=draft.is_table and options.one_way is None)
@@ -95,6 +97,15 @@ def _unread_links(draft: Draft, network: Network) -> Iterator[str]:
                     "If they are links, move them to the others."
                 )
                 break
+
+
+def _measured_in_degrees(network: Network) -> Iterator[str]:
+    points = network.nodes.reindex(columns=["x", "y"]).to_numpy(dtype=float)
+    advice = "If x and y are longitude and latitude, use --crs EPSG:4326."
+    if geometry.looks_like_degrees(points):
+        yield Doubt(f"Lengths were measured on a plane. {advice} If not, use --crs none.")
+    elif geometry.fits_the_globe(points):
+        yield advice
 
 
 def _nodes_at_zero(network: Network) -> Iterator[str]:

@@ -21,10 +21,9 @@ def check_first_row(table: Table) -> None:
         ids = {node for end in table.columns[:2] for node in table.texts(end)[1:]}
         # A list may name only some of its nodes, and count them from 0 or from 1.
         highest = max((int(n) for n in ids if n.isdecimal() and len(n) < 19), default=0)
-        sizes = {len(ids), highest, highest + 1}
         others = list(map(int, first))
         others.remove(count)
-        counts = bool(others) and set(others) <= sizes
+        counts = bool(others) and all(n == len(ids) or n >= highest > 0 for n in others)
         if odd_width and (counts or len(first) < min(widths)):
             table.frame = table.frame.iloc[1:, : max(widths)].copy()
             table.notes.append(
