@@ -36,7 +36,8 @@ def main():
     mesh, key = build_mesh(grid, None), seed_key(0)
     intervals = plan_burn_in(mesh.model).least + mesh.model.window
     schedule = np.random.default_rng(0).integers(mesh.node_count, size=intervals)
-    plain_loop, size = baselines.plain_loop(mesh, orient(mesh, key)), estimated_block_size(mesh)
+    plain_loop = baselines.plain_loop(mesh, orient(mesh, key), np.float64)
+    size = estimated_block_size(mesh)
 
     def estimates():
         """With orientation, noise, edge fluxes, overloads and the histogram."""
