@@ -20,7 +20,7 @@ lint: $(VENV)/.dev
 
 # Strict: a broken link, or a page that docs/index.md does not list, fails the build.
 docs: $(VENV)/.docs
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs site
 	@echo "Open site/index.html"
 
 # NETWORKS is the folder of docs/networks.md, and ONLY names some of benchmarks/run.py.
