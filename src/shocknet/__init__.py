@@ -1,4 +1,4 @@
-"""Find where sudden surges pile up in a power grid, road map or river system."""
+"""Find where sudden surges pile up in a sewer, on roads, or on any network."""
 
 from typing import Any
 

@@ -27,7 +27,7 @@ def function_lines(name, function):
 def class_lines(name, kind):
     yield name
     if is_dataclass(kind):
-        yield from (f"{name}.{field.name}" for field in fields(kind))
+        yield from (f"{name}.{field.name}" for field in fields(kind) if field.name[0] != "_")
     for attribute, value in inspect.getmembers(kind):
         if attribute.startswith("_") or attribute in FOR_SUBCLASSES:
             continue
