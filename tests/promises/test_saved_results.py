@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from examples import assert_same_result
+from promises import format_2_runs
 
 import shocknet as sn
 from shocknet.cli.main import run
@@ -31,7 +32,7 @@ COMMANDS = {
 
 
 def test_every_kind_has_a_fixture():
-    assert {folder.name for folder in FIXTURES} >= {*COMMANDS, "reproduce"}
+    assert {folder.name for folder in FIXTURES} >= {*COMMANDS, *format_2_runs.COMMANDS, "reproduce"}
 
 
 @pytest.mark.parametrize("folder", FIXTURES, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -39,8 +40,9 @@ def test_an_old_result_opens_whole(folder, tmp_path):
     result = sn.load(folder)
     record = json.loads((folder / "run.json").read_text("utf-8"))
     # A later setting is added with the value that the run had in effect, so that it repeats.
-    record["settings"] += result.old_values
-    assert result.run.items() >= (record | result.old_values).items()
+    later = {name: value for name, value in result.old_values.items() if name not in record}
+    record["settings"] += later
+    assert result.run.items() >= (record | later).items()
     tables = list(folder.glob("*.csv"))
     assert tables
     for path in tables:
@@ -94,3 +96,11 @@ def test_an_old_result_of_a_sewer_or_road_file_has_links_and_resumes(name, file,
     loaded = sn.load(tmp_path / "new")
     assert loaded.run["format_version"] == 2
     pd.testing.assert_frame_equal(loaded.network.links, network.links)
+
+
+@pytest.mark.parametrize("name", format_2_runs.COMMANDS)
+def test_a_run_of_format_2_resumes(name, tmp_path):
+    folder = shutil.copytree(FIXTURES[0].parents[1] / "results-2" / name, tmp_path / name)
+    old = sn.load(folder)
+    assert run([*format_2_runs.COMMANDS[name].split(), "--resume", "--out", str(folder)]) == 0
+    pd.testing.assert_frame_equal(sn.load(folder).nodes, old.nodes)
