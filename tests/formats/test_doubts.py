@@ -105,6 +105,30 @@ CONVENTIONAL = {
     "ends named for the flow": (table("us,ds,flowdir", "1,2,Against Digitized"), "1>2"),
     "HERE": (chain("DIR_TRAVEL", "F", "T", "B"), "1>2 3>2 3-4"),
     "LION": (chain("TrafDir", "W", "A", "T"), "1>2 3>2 3-4"),
+    "New York's centerline": (chain("trafdir", "FT", "TF", "TW", "NV"), "1>2 3>2 3-4 4-5"),
+    "ArcGIS": (
+        chain("FlowType", "With Digitized Direction", "Against Digitized Direction"),
+        "1>2 3>2",
+    ),
+    "NHDFlow": (
+        table(
+            "From_Permanent_Identifier,To_Permanent_Identifier,Direction",
+            *("11,13,709", "12,13,709", "13,0,713", "21,0,713", "13,21,714"),
+        ),
+        RIVERS,
+    ),
+    "NextGen's mouths": (
+        table("id,toid", "wb-1,nex-2", "wb-2,tnx-0", "wb-3,tnx-0"),
+        "wb-1>wb-2 wb-2>wb-2_mouth wb-3>wb-3_mouth",
+    ),
+    "tuples under a title": (table("My grid, 2024", "(0, 0) (0, 1) {}"), "(0,_0)-(0,_1)"),
+    "tuples under a header": (table("source,target", "(0, 0),(0, 1)"), "(0,_0)-(0,_1)"),
+    "tuples in one cell": (table('"(0, 0) (0, 1) {}"'), "(0,_0)-(0,_1)"),
+    "tuples in a cell of a table": (table("course,from,to", '"(0, 0) (0, 1)",a,b'), "a-b"),
+    "tuples below other ids": (
+        table("a b", "(0, 0) (0, 1)", "(0, 1) a"),
+        "a-b (0,_0)-(0,_1) (0,_1)-a",
+    ),
     "booleans of PostgreSQL": (chain("oneway", "t", "f"), "1>2 2-3"),
     "pgRouting": (
         chain("length,cost,reverse_cost", "1,1,1", "1,1,-1", "1,-1,1", "1,1,1000000", "1,-1,-1"),

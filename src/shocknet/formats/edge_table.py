@@ -28,6 +28,11 @@ _GEPHI_TYPES = {"directed", "undirected"}
 _ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
 # NetworkX's edge lists, whose commas separate no columns: (0, 0) (0, 1) {'a': 1, 'b': 2}
 _TUPLES = re.compile(f"(?:#.*\n|\n)*+(?:[^\\s,;]+ )?{TUPLE}(?:[ ,;\t]|$)", re.MULTILINE)
+_ROW_IN_ONE_CELL = re.compile(f'^"({TUPLE} {TUPLE}[^"\n]*)"[,;]*$', re.MULTILINE)
+_TITLED_TUPLES = re.compile(
+    f"((?:(?!.*{TUPLE}).*\n){{0,9}}+)(?:{TUPLE}[ ,]+{TUPLE}|{_ROW_IN_ONE_CELL.pattern})",
+    re.MULTILINE,
+)
 _DICTIONARIES = re.compile(r"(?:#.*\n|\n)*+[^\s,;]+ [^\s,;]+ \{['}]")
 _PAIR = re.compile(r"\('?([^,']+)'?, ?'?([^,']+)'?\)")
 _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?([-+.\w]+)")
@@ -41,6 +46,8 @@ def read(file: File, options: ReadOptions) -> Draft:
             options = replace(options, separator=options.separator or "space")
         if _TUPLES.match(file.text):
             options = _quote_tuples(file, options)
+        elif top := _TITLED_TUPLES.match(file.text[:2000]):
+            options = _tuples_below(top[1], file, options)
     draft = from_table(table_in(file, options, "edges"), options)
     if options.nodes is None and (sheet := node_sheet(file, options)):
         draft.nodes = sheet
@@ -62,6 +69,21 @@ def _quote_tuples(file: File, options: ReadOptions) -> ReadOptions:
         separator=options.separator or ("space" if spaced else None),
         header=bool(options.header),
     )
+
+
+def _tuples_below(top: str, file: File, options: ReadOptions) -> ReadOptions:
+    """A list of tuples under a title or a header, or saved with each row as one cell."""
+    rest = _ROW_IN_ONE_CELL.sub(r"\1", file.text[len(top) :])
+    titles = [line for line in top.split("\n") if line.strip(" ,;") and line[0] not in "#%"]
+    words = re.findall(r"[^\s,;]+", titles[-1]) if titles else []
+    named = names.is_header(words) or options.source_column in words
+    if options.header or (options.header is None and named):
+        options = replace(options, header=True)
+    elif options.header is None and titles and set(words[:2]).isdisjoint(rest.split()):
+        file.notes.append(f"Title rows above the table were skipped: {listed(titles, 3)}.")
+        top = "\n" * top.count("\n")
+    file.text = top + rest
+    return _quote_tuples(file, options)
 
 
 def may_guess(options: ReadOptions) -> bool:

@@ -23,9 +23,10 @@ def _meanings(along: str, against: str = "", both: str = "") -> dict[str, int]:
 
 # Words that compare the flow with the drawn line, and so can mean nothing else.
 _OF_THE_LINE = _meanings(
-    "in direction,indirection,same direction,with digitized,withdigitized,sens direct,ft",
+    "in direction,indirection,same direction,with digitized,withdigitized,sens direct,ft,"
+    "with digitized direction",
     "in opposite direction,inoppositedirection,opposite direction,against digitized,"
-    "againstdigitized,sens inverse,tf",
+    "againstdigitized,against digitized direction,sens inverse,tf",
     "both directions,bothdirections,double sens,both,b",
 )
 _UNSAID = entries.UNKNOWN | {"uninitialized", "indeterminate", "sans objet", "not applicable"}
@@ -55,6 +56,7 @@ _CONVENTIONS = (
     Convention(".*(dir|flow|sens).*", _OF_THE_LINE),  # INSPIRE, Ordnance Survey, NHD, BD TOPO
     Convention("dirtravel|diroftravel|traveldir(ection)?", _FROM_OR_TOWARDS),  # HERE
     Convention("trafdir", _meanings("w", "a", "t,p")),  # New York's LION
+    Convention("trafdir", _meanings("ft", "tf", "tw,nv")),  # New York's street centerline
     Convention("flowdir", _meanings("1,0"), beside="fcode"),  # NHD, where 0 is not yet known
 )
 # OpenStreetMap's ways that are one-way unless their tag oneway says otherwise.

@@ -20,7 +20,7 @@ from shocknet.formats.tables.table import Table
 _FLOW_ENDS = (("(upstream|up|us)", "(downstream|down|dn|ds)"), ("inlet", "outlet"))
 # Of the American National Hydrography Dataset.
 _REACH_ID = "(from|to)?(comid|nhdp(lus)?id)"
-_RIVER_COLUMNS = f"{_REACH_ID}|(from|to)?hyd(ro)?seq|reachcode"
+_RIVER_COLUMNS = f"{_REACH_ID}|(from|to)?hyd(ro)?seq|reachcode|(from|to)permanentidentifier"
 
 
 def from_ids(table: Table, options: ReadOptions) -> Draft | None:

@@ -24,6 +24,8 @@ _NO_REACH = entries.UNKNOWN | {end + point for end in NO_NODE_NUMBERS for point 
 _PERHAPS_REACH = re.compile(f"{names.EDGE}?(id|no|nr|code)?|(com|feature|flowpath|riv|nhdplus)id")
 _PERHAPS_NEXT = re.compile(r"to|(to|down|ds|dn|next)\w+|(flows?|drains?)(in)?to|receiver")
 _MOST_TRIBUTARIES = 3
+# Some builds of the NextGen hydrofabric end all their rivers at this one id.
+_ANY_TERMINAL_NEXUS = "tnx-0"
 
 
 def reach_columns(table: Table, *, by_name: bool) -> tuple[str, str] | None:
@@ -90,7 +92,7 @@ def from_reaches(table: Table, options: ReadOptions) -> Draft | None:
         bottoms = entries.respell(
             bottoms, {at: top for at, top in below.items() if at not in known}
         )
-    nowhere = _NO_REACH | set(map(str.lower, named_as_no_node(options)))
+    nowhere = _NO_REACH | {_ANY_TERMINAL_NEXUS} | set(map(str.lower, named_as_no_node(options)))
     outside = np.array([bottom not in known for bottom in bottoms], dtype=bool)
     no_reach = np.array([bottom.lower() in nowhere for bottom in bottoms], dtype=bool)
     # Each river gets a mouth of its own: one node "0" would join them all.
