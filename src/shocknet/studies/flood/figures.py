@@ -63,11 +63,13 @@ def draw_map(
     if column not in nodes:
         values, lines = edges[column].to_numpy(dtype=float), lines_of(network, edges)
         return draw_links(network, lines, values, colour_scale(edges[column]), ax=ax, cmap=cmap)
+    # Ties keep the order of the ranks.
+    highest = nodes[column][nodes[column] > 0].nlargest(LABELS)
     return draw_network(
         network,
         nodes[column].loc[network.ids].to_numpy(dtype=float),
         colour_scale(nodes[column]),
-        labelled=network.ids.get_indexer(struck(nodes).index[:LABELS]),
+        labelled=network.ids.get_indexer(highest.index),
         ax=ax,
         cmap=cmap,
     )
