@@ -57,7 +57,9 @@ def test_the_registry_and_the_help_import_nothing_heavy():
 def test_the_shared_tools_speak_of_no_study(folder):
     words = re.compile("|".join([*STUDIES, "burgers", "vulnerab", "power flow"]), re.IGNORECASE)
     files = [path for path in (SOURCE / folder).rglob("*.*") if "__pycache__" not in path.parts]
-    found = {path.name: words.findall(path.read_text("utf-8")) for path in files}
+    # A public name's example has to run some study.
+    texts = {path.name: re.sub(r"(?m)^ *>>> .*", "", path.read_text("utf-8")) for path in files}
+    found = {name: words.findall(text) for name, text in texts.items()}
     assert {name: said for name, said in found.items() if said} == {}
 
 

@@ -178,8 +178,8 @@ def load(folder: str | Path) -> Result:
 
     >>> import shocknet as sn
     >>> sn.assess(sn.scale_free(50), realizations=100, method="estimate").save("first")
-    >>> sn.load("first").run["kind"]
-    'assess'
+    >>> len(sn.load("first").nodes)
+    50
     """
     folder = user_path(folder)
     for name in (RECORD, ARCHIVE):

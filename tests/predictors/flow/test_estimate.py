@@ -82,7 +82,7 @@ def test_noise_has_the_spread_of_a_simulation():
 
 def test_agrees_with_simulation_on_the_papers_grid(ucte):
     simulated, estimated = both_methods(ucte, None, 60)
-    assert list(estimated.nodes.columns) == list(simulated.nodes.columns)
+    assert list(estimated.nodes.columns) == list(simulated.nodes.columns.drop("overloaded_share"))
     assert estimated.nodes["peak_load"].isna().all()
     for column, tolerance in (("mean_load", 0.02), ("vulnerability", 0.1)):
         expected = simulated.nodes[column]

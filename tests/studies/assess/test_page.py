@@ -64,7 +64,7 @@ def test_no_overload_and_nothing_but_overload(town, quick_assess, page_of, capac
     page, data = page_of(quick_assess(town.with_nodes(capacity=capacity)))
     assert words(page, "answer").startswith(opening)
     assert "exceeds its capacity" in words(page, "answer")
-    assert ("relative_load" in data["scales"]) == bool(capacity)
+    assert ("load_over_capacity" in data["scales"]) == bool(capacity)
 
 
 def test_feeders_follow_the_weights_of_the_sources(quick_assess, page_of):

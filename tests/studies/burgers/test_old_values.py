@@ -46,7 +46,7 @@ def test_a_new_behaviour_is_not_added_to_old_sums(tmp_path, monkeypatch):
 
 
 def test_an_old_result_has_the_old_values_and_repeats_with_them(monkeypatch):
-    monkeypatch.setattr(sn.Assessment, "old_values", {"polished": False})
+    monkeypatch.setattr(sn.Assessment, "old_values", sn.Assessment.old_values | {"polished": False})
     loaded = sn.load(FIXTURES / "results-1" / "assess")
     assert (loaded.model.friction, loaded.model.smoothing) == (0, 0)
     assert loaded.run["polished"] is False
