@@ -153,3 +153,12 @@ def test_the_threads_heed_a_cpu_quota(groups, limits, threads, tmp_path, monkeyp
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
     assert (Execution().threads, Execution(workers=9).threads) == (threads, 9)
+
+
+def test_a_later_study_leaves_a_users_file_beside_a_result_of_format_1(tmp_path):
+    folder = shutil.copytree(FIXTURES / "assess", tmp_path / "old")
+    (folder / "storms.csv").write_text("mine")
+    flood = sn.load(FIXTURES.with_name("results-2") / "flood")
+    with pytest.raises(sn.InputError, match=r"storms\.csv exists already, and is no part"):
+        flood.save(folder, overwrite=True)
+    assert (folder / "storms.csv").read_text() == "mine"

@@ -94,8 +94,8 @@ def run_options(
     with held_for_run(checkpoints), ExitStack() as stack:
         if checkpoints.files and not (running.resume or overwrite):
             raise InputError(
-                f"{folder} holds a run already. Continue or extend it with --resume, replace it "
-                "with --overwrite, or choose another folder."
+                f"{folder} holds a run already. Continue or extend it with its own command and "
+                "--resume, replace it with --overwrite, or choose another folder."
             )
         # A resumed run replaces its own earlier result, but not that of another study.
         if not checkpoints.files or ((old := saved_in(folder)) and old.result_type is not kind):

@@ -49,6 +49,8 @@ class Result:
     old_values: ClassVar[Mapping[str, Any]] = {}
     """The settings that came after a release, each with the value that does what was done before.
     `load` adds them to a record that lacks them."""
+    _since_format: ClassVar[int] = 2
+    """The first format in which a result of this kind was saved."""
 
     def __post_init__(self) -> None:
         # Here, so that no study can forget them: users join results to their own data by these.
@@ -104,8 +106,8 @@ class Result:
             if is_input(path, given):
                 raise InputError(f"{path} is an input of this run. Choose another folder.")
         foreign = [] if any((folder / name).exists() for name in (RECORD, ARCHIVE)) else taken
-        # Beside a result of format 1 may lie the files of those that it replaced.
-        if taken and (old := saved_in(folder)) and old.format_version > 1:
+        # Beside a result of format 1 may lie the files of others of that format, which it replaced.
+        if taken and (old := saved_in(folder)) and max(old.format_version, cls._since_format) > 1:
             foreign = [path for path in taken if path not in map(folder.joinpath, old.files)]
         if foreign:
             raise InputError(

@@ -103,3 +103,12 @@ def test_the_rules_that_did_as_well_are_named():
     comparison = pd.DataFrame({"plan_lead_low": leads})
     assert as_good("helps", comparison).endswith("choosing by degree and by basin size.")
     assert not as_good("helps", comparison.iloc[:2])
+
+
+@pytest.mark.parametrize(
+    "text", ["step,node,cost,spent\n1,b,2.125,2.125\n", "node;cost\nb;2,125\n"]
+)
+def test_a_saved_plan_keeps_its_points_beside_a_network_with_decimal_commas(text, tmp_path):
+    (tmp_path / "net.csv").write_text("source;target;length\na;b;5,5\nb;c;9,5\nc;a;4,5\n")
+    network = sn.read(tmp_path / "net.csv", decimal="comma")
+    assert verify(text, tmp_path, network, action="outlet").plan["cost"].tolist() == [2.125]

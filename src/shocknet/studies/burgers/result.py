@@ -21,6 +21,7 @@ from shocknet.studies.burgers.old_values import old_model_values
 @dataclass(frozen=True, eq=False, repr=False)
 class BurgersResult(Result):
     disclaimer = DISCLAIMER
+    _since_format = 1
     _has_model_flags = True
     """False for a command whose own settings decide its model."""
 

@@ -1,6 +1,7 @@
 """A plan that is given, and only verified: an earlier run's plan.csv, or the user's own."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ import pandas as pd
 
 from shocknet._arrays import Integers
 from shocknet.errors import InputError
+from shocknet.formats.options import ReadOptions
+from shocknet.formats.tables.reading import read_table
 from shocknet.formats.tables.table import Table
 from shocknet.network.network import Network
 from shocknet.solvers.burgers.mesh import Mesh
@@ -24,7 +27,7 @@ def read_plan(
 
     `actions` says what is done at a node whose row does not.
     """
-    table = tables.open_table(source, network)
+    table = _open_plan(source, network)
     if not len(table):
         raise InputError(f"{table.label} lists no steps, so there is no plan to verify.")
     first, second = tables.places(table, network)
@@ -76,6 +79,20 @@ def with_alternatives(steps: pd.DataFrame, others: pd.DataFrame, *, priced: bool
         others = others.assign(cost=usual.where(usual > 0, others["cost"]))
     rows = pd.concat([steps, others], ignore_index=True)
     return rows[~_identities(rows).duplicated()].reset_index(drop=True)
+
+
+def _open_plan(source: Any, network: Network) -> Table:
+    """A run's own plan.csv is spelled the same way whatever flags its network was read with."""
+    with suppress(InputError):
+        table = read_table(source, ReadOptions(decimal="point", encoding="utf-8"))
+        if table.columns[0] == "step" and "spent" in table.columns and not _saved_again(table):
+            return table
+    return tables.open_table(source, network)
+
+
+def _saved_again(table: Table) -> bool:
+    """By a spreadsheet that writes decimal commas."""
+    return any("," in text for text in table.texts("spent"))
 
 
 def _identities(rows: pd.DataFrame) -> pd.DataFrame:
