@@ -162,3 +162,12 @@ def test_a_later_study_leaves_a_users_file_beside_a_result_of_format_1(tmp_path)
     with pytest.raises(sn.InputError, match=r"storms\.csv exists already, and is no part"):
         flood.save(folder, overwrite=True)
     assert (folder / "storms.csv").read_text() == "mine"
+
+
+def test_a_file_that_format_1_never_wrote_is_neither_replaced_nor_removed(result, tmp_path):
+    folder = shutil.copytree(FIXTURES / "surge", tmp_path / "old")
+    (folder / "endings.csv").write_text("mine")
+    with pytest.raises(sn.InputError, match=r"endings\.csv exists already, and is no part"):
+        sn.load(folder).save(folder, overwrite=True)
+    result.save(folder, overwrite=True)
+    assert (folder / "endings.csv").read_text() == "mine"

@@ -51,6 +51,8 @@ class Result:
     `load` adds them to a record that lacks them."""
     _since_format: ClassVar[int] = 2
     """The first format in which a result of this kind was saved."""
+    _files_since_format_2: ClassVar[tuple[str, ...]] = (BY_LINK,)
+    """Beside an older result, a file of such a name is the user's."""
 
     def __post_init__(self) -> None:
         # Here, so that no study can forget them: users join results to their own data by these.
@@ -106,9 +108,10 @@ class Result:
             if is_input(path, given):
                 raise InputError(f"{path} is an input of this run. Choose another folder.")
         foreign = [] if any((folder / name).exists() for name in (RECORD, ARCHIVE)) else taken
-        # Beside a result of format 1 may lie the files of others of that format, which it replaced.
-        if taken and (old := saved_in(folder)) and max(old.format_version, cls._since_format) > 1:
-            foreign = [path for path in taken if path not in map(folder.joinpath, old.files)]
+        if taken and (old := saved_in(folder)):
+            # A result of format 1 left the files of the results that it replaced.
+            saved = [*old.files, *(cls._file_names(1) if old.format_version == 1 else ())]
+            foreign = [path for path in taken if path not in map(folder.joinpath, saved)]
         if foreign:
             raise InputError(
                 f"{foreign[0]} exists already, and is no part of a saved result: it is an input "
@@ -124,10 +127,13 @@ class Result:
         """For subclasses: pages, and whatever else is made from the fields."""
 
     @classmethod
-    def _file_names(cls) -> list[str]:
+    def _file_names(cls, format_version: int = FORMAT_VERSION) -> list[str]:
+        if format_version < cls._since_format:
+            return []
         tables = [f"{table}.csv" for table in cls.csv_tables]
         tables += [BY_LINK] if "edges" in cls.csv_tables else []
-        return [RECORD, ARCHIVE, *tables, *cls.other_files]
+        later = cls._files_since_format_2 if format_version == 1 else ()
+        return [name for name in (RECORD, ARCHIVE, *tables, *cls.other_files) if name not in later]
 
     @classmethod
     def _complete(cls, run: Any) -> None:

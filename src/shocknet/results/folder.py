@@ -43,7 +43,7 @@ class Saved(NamedTuple):
 
     result_type: Any
     files: list[str]
-    """Those that a result of its kind writes."""
+    """Those that a result of its kind and format writes."""
     format_version: int
 
 
@@ -52,7 +52,8 @@ def saved_in(folder: Path) -> Saved | None:
     with suppress(OSError, ValueError, KeyError, TypeError):
         run = json.loads((folder / RECORD).read_text(encoding="utf-8"))
         result_type = public_object(STUDIES[run["kind"]].result)
-        return Saved(result_type, result_type._file_names(), int(run["format_version"]))
+        version = int(run["format_version"])
+        return Saved(result_type, result_type._file_names(version), version)
     return None
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from shocknet._checks import number
 from shocknet._files import user_path
 from shocknet._keywords import checks_keywords
+from shocknet.results.base import BY_LINK
 from shocknet.results.exports import Exports
 from shocknet.solvers.frames import Frames
 from shocknet.studies.burgers.result import BurgersResult
@@ -65,6 +66,7 @@ class Surge(BurgersResult, Exports):
     csv_tables = ("nodes", "edges", "series", "sources", "endings")
     other_files = (PAGE, GIF)
     old_values = MappingProxyType({"directions": "distance"})
+    _files_since_format_2 = (BY_LINK, "endings.csv")
     _has_model_flags = False
 
     def save(self, folder: str | Path, *, overwrite: bool = False, gif: bool = False) -> None:
