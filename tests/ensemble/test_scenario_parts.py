@@ -77,6 +77,12 @@ def test_poor_or_scant_agreement_is_warned_of(ours, theirs, warning):
     assert ("<strong>Yes" in comparison.section()) == (not warning)
 
 
+def test_a_good_main_agreement_does_not_hide_a_poor_one():
+    found = {"surcharge": agreement_of(OURS, THEIRS), "floods": agreement_of(OURS, THEIRS[:, ::-1])}
+    section = Comparison("Tool", "storm", "node", found).section()
+    assert "<strong>Yes, on surcharge, but poorly on floods.</strong>" in section
+
+
 def test_a_mean_has_students_interval():
     found = mean_columns("level", LEVELS.sum(0), (LEVELS**2).sum(0), len(LEVELS))
     expected = stats.ttest_1samp(LEVELS, 0).confidence_interval()

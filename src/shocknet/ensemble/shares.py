@@ -44,6 +44,10 @@ class Lead(NamedTuple):
     above_none: bool
     """Whether its interval clears that of a place which was never struck."""
 
+    def is_clear(self, drawn: bool) -> bool:
+        """Scenarios that were not drawn have no sampling noise, so only a tie counts."""
+        return self.above_none and not self.rivals if drawn else not self.tied
+
 
 def lead(counts: NDArray[Any], trials: int) -> Lead:
     most = int(counts.max(initial=0))

@@ -69,6 +69,7 @@ class Comparison:
         return Markup(
             template.render(
                 **vars(self),
+                poor=[what for what, score in self.agreements.items() if score.verdict == "poor"],
                 remarks=remarks,
                 more=more,
                 least={"spearman": LEAST_SPEARMAN, "csi": LEAST_CSI, "events": LEAST_EVENTS},

@@ -16,6 +16,7 @@ from studies.flood.throttled import INVERTS, scenarios, throttled
 import shocknet as sn
 from shocknet.cli.main import run
 from shocknet.studies.flood.profile import drainage
+from shocknet.studies.flood.wording import answer
 
 COMMAND = ["flood", "sewer:nodes=60"]
 HEADER = "scenario,node,start_min,duration_min,peak_m3s\n"
@@ -129,6 +130,13 @@ def test_figures_draw_the_tables_on_the_given_axes(result):
         with pytest.raises(sn.InputError, match=next(iter(wrong))):
             result.plot_map(ax=ax[2], **wrong)
     assert "<img" not in result._repr_html_()
+
+
+def test_a_leader_within_noise_is_not_named_alone():
+    found = sn.flood(sn.read(COMMAND[1]), 200, 16)
+    first, second = found.nodes.head(2).to_dict("records")
+    assert second["flood_probability_high"] > first["flood_probability_low"]
+    assert "is among those that overflow" in answer(found.run, found.nodes, found.edges)[0]
 
 
 def test_the_page_follows_the_readers_choice(result, tmp_path, open_page):

@@ -46,9 +46,11 @@ def _about_nodes(run: FloodRun, nodes: pd.DataFrame) -> list[str]:
         return [f"In {storms}, rain surcharges no node.{heavier}"]
     floods = bool(found["flood_probability"].iloc[0])
     shares = found["flood_probability" if floods else "surcharge_probability"]
+    standing = lead(np.rint(count * shares.to_numpy()), count)
+    verb = "overflow" if floods else "surcharge"
     first = node_text(found.index[0], found.iloc[0].get("name"))
-    often = f"most often, in {percent(shares.iloc[0])} of the {storms}."
-    counts = np.rint(count * shares.to_numpy())
+    does = f"{verb}s" if standing.is_clear(drawn) else f"is among those that {verb}"
+    headline = f"Node {first} {does} most often, in {percent(shares.iloc[0])} of the {storms}."
     largest, most_water = int(found["flood_volume_m3"].argmax()), ""
     if floods and largest:
         row = found.iloc[largest]
@@ -57,10 +59,8 @@ def _about_nodes(run: FloodRun, nodes: pd.DataFrame) -> list[str]:
             f"{number(row['flood_volume_m3'])} m³ a storm, on average."
         )
     return [
-        f"Node {first} overflows {often}"
-        if floods
-        else f"No node overflows. Node {first} surcharges {often}",
-        lead_sentence(lead(counts, count), "node", "storm", drawn=drawn),
+        headline if floods else f"No node overflows. {headline}",
+        lead_sentence(standing, "node", "storm", drawn=drawn),
         most_water,
         f"Of the {len(nodes):,} nodes, {int((nodes['surcharge_probability'] > 0).sum()):,} "
         f"surcharge and {int((nodes['flood_probability'] > 0).sum()):,} overflow at least once.",

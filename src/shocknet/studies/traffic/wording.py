@@ -93,8 +93,7 @@ def _on_queues(run: TrafficRun, roads: pd.DataFrame) -> list[str]:
             f"{standing.most:,} of {counted(count, noun)}."
         )
         return [headline, f"That is too few {noun}s to tell the roads apart: run more."]
-    clear = not (standing.rivals if drawn else standing.tied)
-    verb = "is the likeliest" if clear else "is among the likeliest"
+    verb = "is the likeliest" if standing.is_clear(drawn) else "is among the likeliest"
     cause = (
         f"That queue mostly spills back from {first['bottleneck']}."
         if first["cause"] == SPILLS
