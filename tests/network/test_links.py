@@ -9,7 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import shocknet as sn
-from shocknet.network.network import with_edges
+from shocknet.network.changes import with_edges
 from shocknet.results.archive import read_archive, write_archive
 from shocknet.solvers.burgers.mesh import build_mesh
 

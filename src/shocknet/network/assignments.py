@@ -1,21 +1,33 @@
-"""Refusing an assignment into a table that is a copy, such as `net.edges["length"] = 1`.
-
-The copy cannot be read-only: `table = net.edges` followed by `table["mine"] = 1` is sound. The two
-differ only in how they are written, so this looks at the code that asks for the table.
-"""
+"""A user's assignments into a network's tables: checked if they take effect, and else refused."""
 
 import dis
 import sys
 from functools import lru_cache
 from types import CodeType
 
+import pandas as pd
+
+from shocknet._arrays import Floats
 from shocknet.errors import InputError
+from shocknet.network import columns
 
 _STORES = ("STORE_SUBSCR", "STORE_SLICE", "STORE_ATTR", "DELETE_SUBSCR")
 
 
+def check_assignments(nodes: pd.DataFrame, length: Floats) -> None:
+    """Check again what a user can have assigned into these since their network was made."""
+    modelled = [name for name in (*columns.MODEL_COLUMNS, "cost") if name in nodes]
+    if modelled:
+        columns.node_table(nodes[modelled])
+    columns.numbers(length, "length", lambda row: f"edge {row + 1}")
+
+
 def refuse_assignment_into(name: str) -> None:
-    """For the property `name` to call."""
+    """For a property that returns a copy, to refuse the likes of `net.edges["length"] = 1`.
+
+    The copy cannot be read-only: `table = net.edges` followed by `table["mine"] = 1` is sound. The
+    two differ only in how they are written, so this looks at the code that asks for the table.
+    """
     user = sys._getframe(2)
     if user.f_lasti in _assigned_into(user.f_code, name):
         raise InputError(

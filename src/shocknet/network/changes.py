@@ -15,8 +15,8 @@ from shocknet.network.building import per_link
 from shocknet.network.cleaning import clean_edges
 from shocknet.network.courses import checked_courses
 from shocknet.network.ids import id_array, id_text
-from shocknet.network.links import joined, link_columns
-from shocknet.network.network import Network, current_links
+from shocknet.network.links import NO_EDGE, Shape, joined, link_columns
+from shocknet.network.network import Network, current_links, shape_of
 from shocknet.network.sewer_attributes import LINK_DEFAULTS, NODE_DEFAULTS
 
 _FIXED = ("source", "target", "edge")
@@ -103,6 +103,25 @@ def with_new_links(
     if "id" in new and len(taken := new["id"][new["id"].isin(set(links["id"]) - {""})]):
         raise InputError(f"{network.name} has a link {taken.iloc[0]!r} already. Choose a new id.")
     return _rebuilt(network, joined(links, new), every_node, data)
+
+
+def with_edges(network: Network, kept: Flags, *added: Any) -> Network:
+    """A copy with only the `kept` edges, then new ones. Their links go and come with them.
+
+    `added` are the new edges' source and target, as positions of nodes, length and one_way.
+    """
+    old: tuple[Any, ...] = shape_of(network)[2:]
+    source, target, length, one_way = (
+        np.concatenate([column[kept], np.asarray(new, dtype=column.dtype)])
+        for column, new in zip(old, added or ((),) * 4, strict=True)
+    )
+    former = np.full(len(source), NO_EDGE)
+    former[: kept.sum()] = np.flatnonzero(kept)
+    shape = Shape.of(network.nodes, source, target, length, one_way)
+    links = network._links and current_links(network).following(shape, former)
+    return replace(
+        network, source=source, target=target, length=length, one_way=one_way, _links=links
+    )
 
 
 def _with_new_nodes(network: Network, nodes: Any, given: Any) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -16,11 +16,11 @@ from shocknet._arrays import Flags, Floats, Integers
 from shocknet._keywords import checks_keywords
 from shocknet._registry import public_object
 from shocknet.errors import InputError
-from shocknet.network import attributes, columns
+from shocknet.network import attributes
 from shocknet.network.assignments import refuse_assignment_into
 from shocknet.network.building import build
 from shocknet.network.ids import id_text
-from shocknet.network.links import NO_EDGE, Links, Shape, is_renaming
+from shocknet.network.links import Links, Shape, is_renaming
 from shocknet.network.origin import Origin
 
 if TYPE_CHECKING:
@@ -375,30 +375,3 @@ def current_links(network: Network) -> Links:
     """The network's links, also after an assignment into its arrays."""
     shape = shape_of(network)
     return network._links.following(shape) if network._links else Links.of_edges(shape)
-
-
-def with_edges(network: Network, kept: Flags, *added: Any) -> Network:
-    """A copy with only the `kept` edges, then new ones. Their links go and come with them.
-
-    `added` are the new edges' source and target, as positions of nodes, length and one_way.
-    """
-    old: tuple[Any, ...] = shape_of(network)[2:]
-    source, target, length, one_way = (
-        np.concatenate([column[kept], np.asarray(new, dtype=column.dtype)])
-        for column, new in zip(old, added or ((),) * 4, strict=True)
-    )
-    former = np.full(len(source), NO_EDGE)
-    former[: kept.sum()] = np.flatnonzero(kept)
-    shape = Shape.of(network.nodes, source, target, length, one_way)
-    links = network._links and current_links(network).following(shape, former)
-    return replace(
-        network, source=source, target=target, length=length, one_way=one_way, _links=links
-    )
-
-
-def check_assignments(network: Network) -> None:
-    """Check again what a user can have assigned into `nodes` and `length` since it was made."""
-    modelled = [name for name in (*columns.MODEL_COLUMNS, "cost") if name in network.nodes]
-    if modelled:
-        columns.node_table(network.nodes[modelled])
-    columns.numbers(network.length, "length", lambda row: f"edge {row + 1}")

@@ -7,9 +7,10 @@ import numpy as np
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.errors import InputError
+from shocknet.network.assignments import check_assignments
 from shocknet.network.exits import dead_ends
 from shocknet.network.generators import PAPER_NODES
-from shocknet.network.network import Network, check_assignments
+from shocknet.network.network import Network
 from shocknet.solvers.burgers.parameters import Model, Outlets
 
 FEWEST_CELLS, MOST_CELLS, CELLS_IF_UNKNOWN = 3, 200, 10
@@ -76,7 +77,7 @@ def build_mesh(network: Network, model: Model | None, most_cells: int = MOST_CEL
         )
     if not isinstance(model, Model | None):
         raise InputError(f"Expected a Model, not a {type(model).__name__}. Use shocknet.Model().")
-    check_assignments(network)
+    check_assignments(network.nodes, network.length)
     model = resolve(network, model or Model())
     cells, clipping = _count_cells(network.length, model, most_cells)
     connected, outlet = network.degree > 0, _column(network, "outlet", 0) == 1

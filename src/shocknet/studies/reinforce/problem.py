@@ -13,7 +13,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
-from shocknet.network.network import Network, with_edges
+from shocknet.network.changes import with_edges
+from shocknet.network.network import Network
 from shocknet.network.origin import Origin
 from shocknet.solvers.burgers.mesh import Mesh, build_mesh
 from shocknet.studies.reinforce.actions import ADD_EDGE, CAPACITY, OUTLET, REMOVE_EDGE
