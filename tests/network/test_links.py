@@ -241,6 +241,13 @@ def test_an_assignment_that_would_be_lost_is_refused():
     assert_same_data(network, pipes())
 
 
+def test_it_is_still_refused_once_python_has_specialised_the_code():
+    network = pipes()
+    for _ in range(100):
+        with pytest.raises(sn.InputError, match="edges is a copy"):
+            network.edges["length"][:2] = 1
+
+
 def test_an_assignment_into_the_nodes_counts_and_is_checked():
     network = sn.scale_free(20)
     before = network.fingerprint

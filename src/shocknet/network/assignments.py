@@ -29,7 +29,7 @@ def refuse_assignment_into(name: str) -> None:
     two differ only in how they are written, so this looks at the code that asks for the table.
     """
     user = sys._getframe(2)
-    if user.f_lasti in _assigned_into(user.f_code, name):
+    if user.f_lasti in _targets_of_assignments(user.f_code):
         raise InputError(
             f"A network's {name} is a copy, so assigning into it would change nothing. "
             "Get a changed network with with_links, with_new_links or without_links."
@@ -37,14 +37,9 @@ def refuse_assignment_into(name: str) -> None:
 
 
 @lru_cache(maxsize=256)
-def _assigned_into(code: CodeType, name: str) -> frozenset[int]:
-    """The offsets at which the code gets the attribute as the start of an assignment's target."""
-    starts = {
-        step: (step.positions.lineno, step.positions.col_offset)
-        for step in dis.get_instructions(code)
-        if step.positions
-        and step.positions.col_offset is not None
-        and (step.opname in _STORES or (step.opname == "LOAD_ATTR" and step.argval == name))
-    }
-    targets = {start for step, start in starts.items() if step.opname in _STORES}
-    return frozenset(step.offset for step, start in starts.items() if start in targets)
+def _targets_of_assignments(code: CodeType) -> frozenset[int]:
+    """The offsets of the bytecode for expressions with which an assignment's target starts."""
+    # Bytecode has two bytes a unit. A running call may stand at any unit of its instruction.
+    starts = {2 * unit: (at[0], at[2]) for unit, at in enumerate(code.co_positions())}
+    targets = {starts[step.offset] for step in dis.get_instructions(code) if step.opname in _STORES}
+    return frozenset(at for at, start in starts.items() if start in targets and None not in start)
