@@ -55,7 +55,7 @@ class Sewer:
     @cached_property
     def theirs(self):
         """SWMM's outcomes, with a row for each storm."""
-        count = self.options.large_storms if self.size >= LARGE else self.options.storms
+        count = self.options.storms
         stem = f"{self.name}-{self.intensity}-{self.options.seed}"
         files = [Path(self.options.cache or ".") / f"{stem}-{k}.pickle" for k in range(count)]
         kept = [bool(self.options.cache) and file.exists() for file in files]
@@ -117,7 +117,7 @@ def surges(sewers):
     """Which of SWMM's floods are missed, and how many of them shorter steps find."""
     for sewer in (sewer for sewer in sewers() if sewer.size >= LARGE):
         theirs = sewer.theirs
-        for step in 30, 30 / 16:
+        for step in 30, 5, 2:
             ours = Solver(sewer.model, step).run(sewer.first(len(theirs.cpu_s)), UNTIL_S)
             missed, big = theirs.flooded & ~ours.flooded, theirs.flood_m3 > 10
             print(
@@ -176,7 +176,6 @@ def main():
     parser.add_argument("--cache", type=Path, help="a folder of your own for SWMM's answers")
     parser.add_argument("--only", nargs="+", help="the sewers' names")
     parser.add_argument("--storms", type=int, default=40)
-    parser.add_argument("--large-storms", type=int, default=8, help=f"from {LARGE} nodes")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--workers", type=int, default=2, help="SWMM runs at once, for agreement")
     options = parser.parse_args()

@@ -167,7 +167,6 @@ def main():
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--cache", type=Path, help="a folder of your own for SWMM's answers")
     parser.add_argument("--storms", type=int, default=40)
-    parser.add_argument("--large-storms", type=int, default=8, help=f"from {flood.LARGE} nodes")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--workers", type=int, default=2, help="SWMM runs at once")
     options = parser.parse_args()

@@ -23,6 +23,7 @@ def flood(
     intensity: float | None = None,
     scenarios: ScenariosFlag = None,
     until: float | None = None,
+    step: float = 30,
     replay: ReplayFlag = None,
     verify: int = 0,
     realizations: int | None = None,
@@ -39,6 +40,7 @@ def flood(
         intensity: Storms peak at half to twice this many mm/h. By default a pilot finds one.
         scenarios: Your own storms: a table of scenario, node, start_min, duration_min, peak_m3s.
         until: Follow each storm for this many minutes. By default until it has passed.
+        step: Seconds of a time step, from 2 to 30. Shorter ones find more of the brief spills.
         verify: Run this many of the storms in EPA SWMM too, and report the agreement.
         realizations: How many storms to draw. By default 1000, or as many as --margin takes.
     """
@@ -54,6 +56,7 @@ def flood(
             scenarios,
             until,
             verify,
+            step=step,
             replay=replay,
             margin=margin,
             **run_options,

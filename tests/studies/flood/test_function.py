@@ -12,6 +12,7 @@ from scipy import stats
 from studies.flood.throttled import INVERTS, LENGTH, RIMS, ROUGHNESS, THROTTLE, scenarios, throttled
 
 import shocknet as sn
+from shocknet.ensemble.agreement import agreement_of
 from shocknet.solvers.water.solver import Solver
 from shocknet.studies.flood import pilot, verification
 from shocknet.studies.flood.sewer import prepare_sewer
@@ -81,6 +82,17 @@ def test_a_conduit_holds_the_water_back_by_its_height_above_the_crown():
     result = sn.flood(throttled(), scenarios=GIVEN[GIVEN["scenario"] == "heavy"])
     above = result.nodes.loc["dip", "highest_depth_m"] - THROTTLE
     assert result.edges.loc[1, "rise_m"] == pytest.approx(above, abs=THROTTLE / 2)
+
+
+@pytest.mark.parametrize("step", [30, 5])
+def test_a_peak_is_blunted_by_one_step_also_in_a_what_if(step):
+    # The mean over the step after a peak that falls to 0 in 20 minutes.
+    result = sn.flood(throttled(), scenarios=scenarios(("a", "top", 0, 30, 1)), step=step)
+    top = result.nodes.loc["top"]
+    assert top["highest_inflow_m3s"] == pytest.approx(1 - step / 2 / 1200, abs=5e-4)
+    again = result.what_if(throttled()).places.loc["top", "flood_volume_m3_before"]
+    assert again == pytest.approx(top["flood_volume_m3"], rel=1e-6)
+    assert again > 0
 
 
 def test_the_tables_are_those_of_the_storms_run_one_by_one(town, drawn):
@@ -157,6 +169,7 @@ def test_a_checkpoint_is_refused_for_other_storms(town, tmp_path):
     for network, settings, word in [
         (town, {"intensity": 90}, "intensity was 120"),
         (town, {"intensity": 120, "until": 500}, "until"),
+        (town, {"intensity": 120, "step": 5}, "step was 30"),
         (moved, {"intensity": 120}, "coordinates"),
     ]:
         with pytest.raises(sn.InputError, match=word):
@@ -237,6 +250,8 @@ def test_what_if_the_throttle_were_larger():
         ({"intensity": 0}, "intensity is 0"),
         ({"intensity": "45"}, "intensity is '45'"),
         ({"until": -5}, "until is -5"),
+        ({"step": 60}, "step is 60"),
+        ({"step": 0}, "step is 0"),
         ({"verify": -1}, "verify is -1"),
         ({"seed": 1.5}, "seed is 1.5"),
         ({"realizations": 0}, "realizations is 0"),
@@ -248,6 +263,14 @@ def test_bad_settings_are_refused_before_any_storm(settings, message, monkeypatc
     monkeypatch.delattr(Solver, "run")
     with pytest.raises(sn.InputError, match=message):
         sn.flood(throttled(), **settings)
+
+
+def test_a_shorter_step_is_advised_only_where_floods_are_missed():
+    many = np.tri(20, dtype=bool)
+    few = many & (np.arange(20) < 2)
+    assert "--step 5" in verification.step_advice(agreement_of(few, many), 30)[0]
+    for ours, theirs, step in [(few, many, 5), (many, few, 30), (many, many, 30)]:
+        assert not verification.step_advice(agreement_of(ours, theirs), step)
 
 
 def test_swmm_is_spared_a_slow_draining(monkeypatch):

@@ -52,7 +52,7 @@ class Solver:
     ) -> None:
         self._model = model = model_of(sewer)
         self._layout = layout = lay_out(model, tolerance_m)
-        self._step_s = step_s
+        self.step_s = step_s
         self.crown_m = model.crown
         self.capacity_m3s = np.full(model.link_count, np.nan)
         self.capacity_m3s[model.pipes.link] = model.pipes.capacity
@@ -139,7 +139,7 @@ class Solver:
     def _load(
         self, batch: Batch, lane: int, storm: Storm, until_s: float | None, refinements: int
     ) -> None:
-        step, rain_end = self._step_s, _rain_end(storm)
+        step, rain_end = self.step_s, _rain_end(storm)
         shortest = storm.duration_s.min(
             initial=math.inf, where=storm.peak_m3s * storm.duration_s != 0
         )

@@ -19,6 +19,7 @@ from shocknet.errors import InputError
 from shocknet.formats.scenarios import path_of
 from shocknet.network.network import Network
 from shocknet.results.provenance import record_run
+from shocknet.solvers.water.model import STEP_S
 from shocknet.solvers.water.storms import FLOOD_M3, SURCHARGE_S
 from shocknet.studies.flood import notes, pilot, tables
 from shocknet.studies.flood.given import GivenStorms, inflow_table, read_storms
@@ -34,8 +35,10 @@ from shocknet.studies.flood.verification import verify_in_swmm
 
 STAGE = "storms"
 HEAVIEST_MM_H = 5000
+FINEST_STEP_S = 2
+"""Any shorter, and a step that fails to converge could not be halved."""
 SECONDS_A_NODE = 1e-5
-"""For one storm on one core, to a factor of three. It serves only to warn of a long run."""
+"""For one storm on one core at the usual step, to a factor of three: to warn of a long run."""
 BLOCK_BYTES, RESULT_BYTES = 100, 4000
 """For each storm and place of a block, and for each place of the tables and the recording."""
 
@@ -50,6 +53,7 @@ def flood(
     until: float | None = None,
     verify: int = 0,
     *,
+    step: float = STEP_S,
     replay: int | str | None = None,
     margin: float | None = None,
     workers: int | None = None,
@@ -68,6 +72,8 @@ def flood(
             that peaks after a third of its duration, and rows add up.
         until: The minutes for which each storm is followed. By default until it has passed.
         verify: How many of the storms to run in EPA SWMM too. Needs the swmm extra.
+        step: The seconds of a time step, from 2 to 30. Shorter ones take longer, and find more of
+            the brief spills as flat pipes fill.
         replay: The storm to record for the page and to write as a SWMM file: its number, or its
             name in `scenarios`. By default the one that floods the most.
         margin: Stop once every node's 95% intervals are this narrow: 0.01 is ±1 percentage point.
@@ -91,6 +97,8 @@ def flood(
     if intensity is not None:
         wanted = f"of mm/h above 0 and at most {HEAVIEST_MM_H:,}"
         intensity = number("intensity", intensity, lambda value: 0 < value <= HEAVIEST_MM_H, wanted)
+    wanted = f"of seconds from {FINEST_STEP_S:g} to {STEP_S:g}"
+    step = number("step", step, lambda value: FINEST_STEP_S <= value <= STEP_S, wanted)
     execution, sewer = Execution(workers=workers, **options), prepare_sewer(network)
     given = None if scenarios is None else read_storms(scenarios, network)
     chosen = choose_scenarios(
@@ -107,7 +115,7 @@ def flood(
         require_swmm()
     area = sewer.impervious_area_m2
     storms = given or RandomStorms.over(network, area, intensity or pilot.FIRST_MM_H, seed)
-    job, trial = make_job(network, sewer, storms, chosen.until_s), None
+    job, trial = make_job(network, sewer, storms, chosen.until_s, step), None
     _check_before_run(execution, network, job, chosen)
     if isinstance(storms, RandomStorms) and intensity is None:
         counted = (sewer.node_kind != "outfall") & ~tables.full_when_dry(sewer, job)
@@ -127,6 +135,7 @@ def flood(
         "seed": None if given else seed,
         "scenarios": path_of(scenarios),
         "until": chosen.until_s and chosen.until_s / 60,
+        "step": step,
         "verify": min(chosen.verify, tally.realizations),
         "replay": chosen.name(index),
     }
@@ -181,7 +190,8 @@ def _check_before_run(
         f"To run storms through {network.node_count:,} nodes",
         "Use fewer --workers, or a machine with more memory.",
     )
-    duration = Duration(execution.wall_seconds(SECONDS_A_NODE * network.node_count, size, left))
+    seconds = SECONDS_A_NODE * network.node_count * STEP_S / job.solver.step_s
+    duration = Duration(execution.wall_seconds(seconds, size, left))
     check_before_run(execution, memory=memory, duration=None if chosen.margin else lambda: duration)
 
 

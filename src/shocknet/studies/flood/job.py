@@ -48,6 +48,7 @@ class FloodJob:
     @property
     def identity(self) -> dict[str, Any]:
         storms, identity = self.storms, {"network": self.fingerprint, "until_s": self.until_s}
+        identity["step"] = self.solver.step_s
         if isinstance(storms, GivenStorms):
             return identity | {"scenarios": digest(storms.starts, *vars(storms.rows).values())}
         # The fingerprint leaves out the coordinates, but storms depend on them.
@@ -87,10 +88,10 @@ class FloodJob:
 
 
 def make_job(
-    network: Network, sewer: PreparedSewer, storms: Storms, until_s: float | None
+    network: Network, sewer: PreparedSewer, storms: Storms, until_s: float | None, step_s: float
 ) -> FloodJob:
     size = block_size(BATCH, network.node_count + len(sewer.link_rows))
-    solver, throttles = Solver(sewer.model), Throttles.of(sewer.model)
+    solver, throttles = Solver(sewer.model, step_s), Throttles.of(sewer.model)
     return FloodJob(network.fingerprint, sewer.model, solver, throttles, storms, until_s, size)
 
 

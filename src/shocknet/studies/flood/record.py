@@ -48,6 +48,7 @@ class FloodRun(RunRecord):
     scenarios: str | None
     """The table's path, if it has one."""
     until: float | None
+    step: float
     verify: int
     replay: int | str
     pilot_share: float | None

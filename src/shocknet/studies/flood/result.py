@@ -204,7 +204,7 @@ class Flood(Result, Exports):
         else:
             area = sewer.impervious_area_m2
             storms = RandomStorms.over(network, area, run["intensity"], run["seed"])
-        return make_job(network, sewer, storms, run["until"] and 60 * run["until"])
+        return make_job(network, sewer, storms, run["until"] and 60 * run["until"], run["step"])
 
     def __repr__(self) -> str:
         flooded = int((self.nodes["flood_probability"] > 0).sum())

@@ -28,7 +28,7 @@ class Rules(NamedTuple):
         if not self.names:
             return []
         return [
-            f"Followed, but checked only once a step of 30 s or more: control rules "
+            f"Followed, but checked only once a time step: control rules "
             f"({len(self.names)}): {listed(self.names, 3)}."
         ]
 

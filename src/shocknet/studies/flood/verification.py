@@ -27,6 +27,8 @@ LEAST_INFLOW_M3S = 0.001
 """Errors as a share of a lesser peak would be those of a dry pipe."""
 ERROR_STEPS = 1000
 MOST_CONTINUITY_ERROR = 0.1
+FINE_S = 5
+"""The longest step that SWMM takes here."""
 LONGEST_TAIL_S = 7200
 """Both sides stop this long after the rain. SWMM would take minutes over a tank's slow draining."""
 
@@ -56,12 +58,22 @@ def verify_in_swmm(
         return Verified({}, [f"Nothing was verified, because the run in SWMM failed. {error}"])
     records = {what: agreement.agreement_in(tally, what)._asdict() for what in COMPARED}
     warnings, swmm = comparison(records).warnings(), _swmm_record(tally, chosen, storms)
+    warnings += step_advice(agreement.agreement_in(tally, "flooding"), job.solver.step_s)
     if swmm["largest_continuity_error"] > MOST_CONTINUITY_ERROR:
         warnings.append(
             f"SWMM itself made or lost up to {percent(swmm['largest_continuity_error'])} of the "
             "water in the verified storms, so it is no sure reference on this sewer."
         )
     return Verified(_columns(tally), warnings, records, swmm)
+
+
+def step_advice(floods: agreement.Agreement, step_s: float) -> list[str]:
+    if floods.verdict != "poor" or floods.misses <= floods.false_alarms or step_s <= FINE_S:
+        return []
+    return [
+        "The floods that only SWMM has may be brief spills as flat pipes fill. "
+        f"--step {FINE_S} finds more of those."
+    ]
 
 
 def comparison(records: dict[str, dict[str, Any]] | None) -> Comparison:
