@@ -60,10 +60,11 @@ def ending_table(network: Network, setup: Setup, passage: Passage) -> pd.DataFra
         network.nodes.filter(["name"])
         .iloc[nodes]
         .assign(
-            place=place[nodes].astype(object),
+            place=place[nodes],
             mass=mass * _mass_unit(setup),
             share=np.minimum(mass / passage.budget.injected, 1),
         )
+        .astype({"place": object})
     )
     return table.sort_values("mass", ascending=False, kind="stable")
 
