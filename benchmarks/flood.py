@@ -155,8 +155,9 @@ def scale(_):
         random = RandomStorms.over(network, prepared.impervious_area_m2, 60, seed=0)
         storms = [random[index] for index in range(BATCH)]
         planning, solver = timed(Solver, prepared.model)
-        tracemalloc.start()
-        running, found = timed(solver.run, storms, UNTIL_S)
+        running = min(timed(solver.run, storms, UNTIL_S)[0] for _ in range(3))
+        tracemalloc.start()  # which slows the run
+        found = solver.run(storms, UNTIL_S)
         memory = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(
