@@ -1,5 +1,8 @@
 import numpy as np
 import pandas as pd
+import pytest
+import shapely
+from matplotlib.figure import Figure
 
 import shocknet as sn
 from shocknet.report.link_lines import edge_lines, link_lines
@@ -37,3 +40,22 @@ def test_a_course_on_another_map_is_not_followed():
 def test_courses_on_the_globe_are_projected_like_the_nodes():
     net = network([[0, 0], [10, -4], [10, 0]], "EPSG:4326")
     assert np.allclose(link_lines(net).bends, node_positions(net).points[2])
+
+
+@pytest.mark.parametrize("at", ["a", "c"])
+def test_a_wave_runs_along_the_course(at):
+    net = network(ROUND)
+    result = sn.surge(net, at, duration=5)
+    road = shapely.LineString(np.add([*ROUND, [10, -4]], node_positions(net).points[0]))
+    covered = []
+    for time in (0.5, 1.5, 3):
+        lines = result.plot_wave(time, ax=Figure().subplots()).lines
+        drawn = [line.get_xydata() for line in lines if line.get_linestyle() == "-"]
+        backdrop, *waves = (shapely.linestrings(xy.reshape(-1, 3, 2)[:, :2]) for xy in drawn)
+        wave = shapely.multilinestrings(np.concatenate(waves))
+        assert shapely.multilinestrings(backdrop).equals(road)
+        assert road.buffer(1e-4).contains(wave)
+        covered.append(wave.length)
+    # Each edge counts as 1, and the front has the speed 1.
+    first, second = (road.length - 4, 4) if at == "a" else (4, road.length - 4)
+    assert covered == pytest.approx([first / 2, first + second / 2, road.length], rel=0.05)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from shocknet._arrays import Flags, Floats, Integers
 from shocknet.network.network import Network
 from shocknet.report.colours import INK, chosen_colour_map
 from shocknet.report.film import FAILED, MOST_NAMES, Film, named_nodes
+from shocknet.report.link_lines import edge_lines, lines_between
 from shocknet.report.names import node_label
 from shocknet.report.network_map import MOST_VECTOR_MARKS, add_colour_bar, new_axes
 from shocknet.report.positions import node_positions
@@ -28,6 +29,16 @@ BACKDROP = "#bcc5d0"
 POINTS_A_PIXEL = 0.65
 
 
+class _Pieces(NamedTuple):
+    """The recorded edges, cut wherever a stretch ends or their course bends."""
+
+    ends: Floats
+    """By piece, end and axis."""
+    stretch: Integers
+    segment: Integers
+    """Which straight part of a course it lies on."""
+
+
 class Stage:
     """The network on some axes, and the marks that change from frame to frame."""
 
@@ -44,7 +55,8 @@ class Stage:
         self.network, self.film, self.ax = network, film, ax or new_axes((8.0, 6.0))
         self.points = node_positions(network).points
         self.widths = self._wave_widths()
-        self.segments = _stretch_ends(film.frames, self.points)
+        self.pieces = _pieces(network, film.frames, self.points)
+        self.segments, self.edge_of_segment = edge_lines(network).segments(self.points)
         self._draw_backdrop()
 
         ax, shades = self.ax, self.colours(np.linspace(0, 1, SHADES))
@@ -76,7 +88,7 @@ class Stage:
             wave.set_data(*_broken_line(runs[on_edges == shade]))
             dots.set_data(*self.points[frames.nodes[on_nodes == shade]].T)
         cut = failed[network.source] | failed[network.target]
-        self.cut.set_data(*_broken_line(self._edge_ends(cut)))
+        self.cut.set_data(*_broken_line(self.segments[cut[self.edge_of_segment]]))
         self.crosses.set_data(*self.points[failed].T)
         self.clock.set_text(f"Time {number(time)} {film.time_unit}".strip())
 
@@ -89,27 +101,21 @@ class Stage:
         return POINTS_A_PIXEL * size * self.film.widths(SHADES)
 
     def _runs(self, shades: Integers) -> tuple[Floats, Integers]:
-        """Neighbouring stretches of one shade as one segment, which has a smoother outline."""
-        stretches = self.film.frames.stretches
-        begins = np.diff(shades, prepend=-2) != 0
-        begins[np.cumsum(stretches) - stretches] = True
-        first = np.flatnonzero(begins)
+        """Pieces of one shade in a straight line as one segment, which has a smoother outline."""
+        ends, shades = self.pieces.ends, shades[self.pieces.stretch]
+        first = np.flatnonzero(np.diff([shades, self.pieces.segment], prepend=-2).any(axis=0))
         last = np.append(first[1:], len(shades)) - 1
-        return np.stack([self.segments[first, 0], self.segments[last, 1]], axis=1), shades[first]
+        return np.stack([ends[first, 0], ends[last, 1]], axis=1), shades[first]
 
     def _shades(self, loads: Floats, hidden: Flags) -> Integers:
         shades = np.rint(self.film.scale.fractions(loads) * (SHADES - 1)).astype(int)
         return np.where(hidden | (loads < self.film.faintest), -1, shades)
 
-    def _edge_ends(self, edges: Flags | slice) -> Floats:
-        return self.points[np.column_stack([self.network.source, self.network.target])[edges]]
-
     def _draw_backdrop(self) -> None:
         from matplotlib.cm import ScalarMappable
         from matplotlib.lines import Line2D
 
-        ax, scale = self.ax, self.film.scale
-        ends = self._edge_ends(slice(None))
+        ax, scale, ends = self.ax, self.film.scale, self.segments
         width, dense = 0.7 * self.widths[0], len(ends) > MOST_VECTOR_MARKS
         # Agg cannot draw one path of any length.
         for start in range(0, len(ends), MOST_VECTOR_MARKS):
@@ -118,7 +124,7 @@ class Stage:
         if self.network.node_count <= MOST_DOTS:
             x, y = self.points.T
             ax.add_artist(Line2D(x, y, ls="", marker="o", color=BACKDROP, markersize=3.5 * width))
-        ax.update_datalim(self.points[self.film.scene])
+        ax.update_datalim(np.concatenate([self.points[self.film.scene], self.pieces.ends[:, 0]]))
         ax.set_aspect("equal", adjustable="datalim")
         ax.margins(0.08)
         ax.set_axis_off()
@@ -193,13 +199,19 @@ def write_gif(
     first.save(path, "GIF", save_all=True, append_images=rest, duration=pauses, loop=0)
 
 
-def _stretch_ends(frames: Frames, points: Floats) -> Floats:
-    """By stretch, end and axis."""
-    edge = np.repeat(np.arange(len(frames.stretches)), frames.stretches)
-    part = np.arange(len(edge)) - (np.cumsum(frames.stretches) - frames.stretches)[edge]
-    shares = (np.column_stack([part, part + 1]) / frames.stretches[edge, None])[..., None]
-    start, end = points[frames.upstream[edge], None], points[frames.downstream[edge], None]
-    return start + shares * (end - start)
+def _pieces(network: Network, frames: Frames, points: Floats) -> _Pieces:
+    segments, edge = lines_between(network, frames.upstream, frames.downstream).segments(points)
+    start, step = segments[:, 0], segments[:, 1] - segments[:, 0]
+    # An edge whose ends coincide on the map still needs a place for its stretches.
+    lengths = np.maximum(np.hypot(*step.T), np.finfo(float).eps)
+    # Places are counted in stretches, along one edge after the other.
+    spans = lengths / np.bincount(edge, lengths)[edge] * frames.stretches[edge]
+    bends = np.append(0, np.cumsum(spans)).round(6)
+    cuts = np.union1d(bends, np.arange(frames.stretches.sum()))
+    segment = np.searchsorted(bends, cuts[:-1], side="right") - 1
+    shares = (np.array([cuts[:-1], cuts[1:]]) - bends[segment]) / np.diff(bends)[segment]
+    ends = start[segment, None] + shares.T[..., None] * step[segment, None]
+    return _Pieces(ends, cuts[:-1].astype(int), segment)
 
 
 def _broken_line(segments: Floats) -> Floats:

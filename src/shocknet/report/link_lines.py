@@ -40,6 +40,13 @@ class LinkLines(NamedTuple):
             straight[line] = np.insert(straight[line], 1, bends, axis=0)
         return straight
 
+    def segments(self, points: Floats) -> tuple[Floats, Integers]:
+        """The straight parts of all lines in order, by part, end and axis, and the line of each."""
+        starts = np.insert(self.bends, self.first_bend[:-1], points[self.source], axis=0)
+        ends = np.insert(self.bends, self.first_bend[1:], points[self.target], axis=0)
+        lines = np.repeat(np.arange(len(self.source)), np.diff(self.first_bend) + 1)
+        return np.stack([starts, ends], axis=1), lines
+
     def for_page(self) -> dict[str, Any]:
         """What map_links.js takes."""
         return {
@@ -78,11 +85,25 @@ def link_lines(
 
 def edge_lines(network: Network) -> LinkLines:
     """A line for each edge, along the course of one of its links."""
+    bends = _bends(network, _edge_courses(network), network.source, network.target)
+    return LinkLines(network.source, network.target, *bends, [])
+
+
+def lines_between(network: Network, source: Integers, target: Integers) -> LinkLines:
+    """A line from each source to its target, along the first edge that joins the two."""
+
+    def pairs(one: Integers, other: Integers) -> Integers:
+        return np.minimum(one, other).astype(np.int64) * network.node_count + np.maximum(one, other)
+
+    courses = _edge_courses(network).set_axis(pairs(network.source, network.target))
+    courses = courses[~courses.index.duplicated()].reindex(pairs(source, target))
+    return LinkLines(source, target, *_bends(network, courses, source, target), [])
+
+
+def _edge_courses(network: Network) -> pd.Series:
     links = network.links
     drawn = links[links["edge"].notna() & links["course"].notna()].drop_duplicates("edge")
-    courses = drawn["course"].set_axis(drawn["edge"].astype(int)).reindex(range(network.edge_count))
-    bends = _bends(network, courses, network.source, network.target)
-    return LinkLines(network.source, network.target, *bends, [])
+    return drawn["course"].set_axis(drawn["edge"].astype(int)).reindex(range(network.edge_count))
 
 
 def _bends(
