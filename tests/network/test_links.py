@@ -265,3 +265,24 @@ def test_reading_a_network_as_one_way_makes_every_edge_so():
     network = sn.read(sn.Network.from_edges(["a", "b"], ["b", "a"], 1, True), one_way=True)
     assert network.one_way.tolist() == [True]
     assert_in_step(network)
+
+
+def test_flags_from_a_ranked_table_choose_nodes_by_id():
+    ranked = pd.Series([True, True, False], index=list("cba"))
+    assert pipes().part(ranked).ids.tolist() == ["b", "c"]
+    assert pipes().part(ranked.head(2)).ids.tolist() == ["b", "c"]
+
+
+def test_row_numbers_are_not_taken_for_ids_or_for_places():
+    data = {"id": ["2", "0", "1"], "line": [2, 3, 4]}
+    net = sn.Network.from_edges(list("abc"), list("bcd"), [3, 2, 1], link_data=data)
+    rows = net.links.sort_values("length")
+    with pytest.raises(sn.InputError, match="rows of links, or ids"):
+        net.with_links(length=2 * rows["length"].head(1))
+    with pytest.raises(sn.InputError, match="rows of links, or ids"):
+        net.without_links(rows["length"] < 2)
+    lengths = rows.set_index("id")["length"]
+    assert net.with_links(length=10 * lengths.head(1)).length.tolist() == [3, 2, 10]
+    assert net.without_links(lengths < 2).length.tolist() == [3, 2]
+    with pytest.raises(sn.InputError, match="no column 'lanes'. It has"):
+        net.with_links(lanes=2)

@@ -66,12 +66,12 @@ def without_links(network: Network, chosen: Any) -> Network:
             f"{chosen!r} could be two ids or two ends. Give a list: {list(chosen)!r} for ids, "
             f"or {[chosen]!r} for ends."
         )
-    gone = _chosen(chosen, len(links), find, "link")
+    gone = _chosen(chosen, links.index, find, "link")
     return _rebuilt(network, links[~gone], network.nodes, network.node_data)
 
 
 def part(network: Network, chosen: Any) -> Network:
-    kept = _chosen(chosen, network.node_count, lambda node: [network.position(node)], "node")
+    kept = _chosen(chosen, network.ids, lambda node: [network.position(node)], "node")
     links = network.links
     inside = links[["source", "target"]].isin(network.ids[kept]).all(axis=1)
     return _rebuilt(network, links[inside], network.nodes[kept], network.node_data[kept])
@@ -202,14 +202,34 @@ def _link_finder(network: Network) -> Callable[[Any], Integers]:
     return find
 
 
-def _chosen(given: Any, count: int, find: Callable[[Any], Any], what: str) -> Flags:
+def _is_by_id(given: Any, rows: pd.Index, what: str) -> bool:
+    """Whether the values come with keys. A Series in the order of the table's `rows` needs none."""
+    if not isinstance(given, pd.Series):
+        return isinstance(given, Mapping)
+    if given.index.equals(rows):
+        return False
+    # A sorted or filtered column of `links` keeps its row numbers, and many files number their ids.
+    if what == "link" and given.index.name is None and pd.api.types.is_integer_dtype(given.index):
+        raise InputError(
+            "The numbers in the index of this Series could be rows of links, or ids. Give one "
+            "value for each link in their order, or index it by id, as links.set_index('id') does."
+        )
+    return True
+
+
+def _chosen(given: Any, rows: pd.Index, find: Callable[[Any], Any], what: str) -> Flags:
     """From one key, several, or a flag for each row."""
     keys = [given] if isinstance(given, str) or not np.iterable(given) else list(given)
     if keys and all(isinstance(key, bool | np.bool_) for key in keys):
-        if len(keys) != count:
-            raise InputError(f"There are {len(keys)} flags for {count} {what}s. Give one for each.")
-        return np.array(keys)
-    chosen = np.zeros(count, dtype=bool)
+        if _is_by_id(given, rows, what):
+            keys = [key for key, flag in given.items() if flag]
+        elif len(keys) == len(rows):
+            return np.array(keys)
+        else:
+            raise InputError(
+                f"There are {len(keys)} flags for {len(rows)} {what}s. Give one for each."
+            )
+    chosen = np.zeros(len(rows), dtype=bool)
     for key in keys:
         chosen[find(key)] = True
     return chosen
@@ -218,9 +238,7 @@ def _chosen(given: Any, count: int, find: Callable[[Any], Any], what: str) -> Fl
 def _altered(old: pd.Series, given: Any, find: Callable[[Any], Any], what: str) -> pd.Series:
     """A column set to one value, to one for each row, or to those of a mapping in some rows."""
     values = old.to_numpy(dtype=object, copy=True)
-    # A column that was computed from the table has its index, and is taken row by row.
-    by_row = isinstance(given, pd.Series) and given.index.equals(old.index)
-    if isinstance(given, Mapping | pd.Series) and not by_row:
+    if _is_by_id(given, old.index, what):
         for key, value in given.items():
             for row in find(key):
                 values[row] = value
@@ -266,6 +284,7 @@ def _add_if_optional(name: str, table: pd.DataFrame, defaults: dict[str, Any]) -
 def _require_column(name: str, table: pd.DataFrame, what: str) -> None:
     """No model would read a mistyped column, and its values would be lost without a word."""
     if name not in table:
-        close = difflib.get_close_matches(name, list(table.columns), 1)
+        # The place in the file is never what was meant, however much it looks like "lanes".
+        close = difflib.get_close_matches(name, [other for other in table if other != "line"], 1)
         remedy = f"Did you mean {close[0]}?" if close else f"It has {', '.join(table) or 'none'}."
         raise InputError(f"The network's {what} table has no column {name!r}. {remedy}")
