@@ -286,3 +286,14 @@ def test_row_numbers_are_not_taken_for_ids_or_for_places():
     assert net.without_links(lengths < 2).length.tolist() == [3, 2]
     with pytest.raises(sn.InputError, match="no column 'lanes'. It has"):
         net.with_links(lanes=2)
+
+
+def test_nodes_that_were_sorted_or_dropped_in_place_are_refused():
+    turned, fewer, renamed = pipes(), pipes(), pipes()
+    turned.nodes.sort_index(ascending=False, inplace=True)
+    fewer.nodes.drop("a", inplace=True)
+    for network in (turned, fewer):
+        with pytest.raises(sn.InputError, match="sorted or dropped in place"):
+            sn.basin_size(network)
+    renamed.nodes.index = pd.Index(list("bcd"))
+    assert sn.basin_size(renamed).to_dict() == {"b": 1, "c": 2, "d": 3}

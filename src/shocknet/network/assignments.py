@@ -14,8 +14,14 @@ from shocknet.network import columns
 _STORES = ("STORE_SUBSCR", "STORE_SLICE", "STORE_ATTR", "DELETE_SUBSCR")
 
 
-def check_assignments(nodes: pd.DataFrame, length: Floats) -> None:
+def check_assignments(nodes: pd.DataFrame, length: Floats, first_ids: pd.Index) -> None:
     """Check again what a user can have assigned into these since their network was made."""
+    ids = nodes.index
+    if not ids.equals(first_ids) and (len(ids) < len(first_ids) or ids.isin(first_ids).all()):
+        raise InputError(
+            "The network's nodes were sorted or dropped in place, so its edges now join other "
+            "nodes. Read it again. Sort a copy of the table, and leave out nodes with part."
+        )
     modelled = [name for name in (*columns.MODEL_COLUMNS, "cost") if name in nodes]
     if modelled:
         columns.node_table(nodes[modelled])
