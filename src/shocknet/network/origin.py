@@ -28,6 +28,8 @@ class Origin:
     """Anything else that the user should know, in whole sentences."""
     warnings: tuple[str, ...] = ()
     """Those of the notes that doubt whether the file was read as it was meant."""
+    changed_from: str | None = None
+    """For a changed copy, the `source` of the network that was read."""
 
     def __post_init__(self) -> None:
         # JSON hands it back as a list.
@@ -35,4 +37,4 @@ class Origin:
 
     def changed(self) -> "Origin":
         """For a changed copy of the network, which its file no longer describes."""
-        return replace(self, source=None, options={})
+        return replace(self, source=None, options={}, changed_from=self.source or self.changed_from)

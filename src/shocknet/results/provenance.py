@@ -18,7 +18,7 @@ FORMAT_VERSION = 2
 
 
 class NetworkRecord(TypedDict):
-    """What was read. From `source` to `warnings` these are the fields of the network's `Origin`."""
+    """What was read. From `source` to `changed_from` these are the fields of its `Origin`."""
 
     name: str
     nodes: int
@@ -36,6 +36,7 @@ class NetworkRecord(TypedDict):
     changes: dict[str, int]
     notes: list[str]
     warnings: NotRequired[list[str]]
+    changed_from: NotRequired[str | None]
     # Only from a model that cuts the edges into cells.
     cell_length: NotRequired[float | None]
     cells: NotRequired[int]

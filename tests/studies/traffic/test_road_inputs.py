@@ -200,6 +200,12 @@ def test_trips_as_tables_and_matrices_are_found_beside_the_network(write, conten
     assert trips_of(sn.read(write("roads.csv", TABLE))) == {"ac": 10.5, "cb": 3}
 
 
+def test_a_changed_copy_has_the_trips_beside_its_file(write):
+    write("roads_od.csv", "origin,destination,trips\na,c,10.5\n")
+    network = sn.read(write("roads.csv", TABLE))
+    assert trips_of(network.with_links(name="Quay").with_nodes(name="Dock")) == {"ac": 10.5}
+
+
 def test_trips_as_data_frames(write):
     network = sn.read(write("roads.csv", "from,to,length_km\n1,2,1\n2,3,1\n"))
     rows = pd.DataFrame({"origin": [1.0, 3.0], "destination": [3, 2], "trips": [10.5, 3]})

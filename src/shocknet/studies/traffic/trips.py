@@ -98,7 +98,8 @@ def find_trips(network: Network, trips: Any) -> tuple[TripTable, list[str]]:
         return read_trips(trips, options), []
     if TRIPS_TABLE in network.tables:
         return read_trips(network.tables[TRIPS_TABLE]), []
-    if network.origin.source and (path := trips_beside(network.origin.source)):
+    source = network.origin.source or network.origin.changed_from
+    if source and (path := trips_beside(source)):
         return read_trips(path, options), [f"The trips are from {path.name}."]
     raise InputError(
         f"{network.origin.source or network.name} comes with no trips, and queues depend on who "
