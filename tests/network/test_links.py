@@ -284,7 +284,7 @@ def test_row_numbers_are_not_taken_for_ids_or_for_places():
     lengths = rows.set_index("id")["length"]
     assert net.with_links(length=10 * lengths.head(1)).length.tolist() == [3, 2, 10]
     assert net.without_links(lengths < 2).length.tolist() == [3, 2]
-    with pytest.raises(sn.InputError, match="no column 'lanes'. It has"):
+    with pytest.raises(sn.InputError, match=r"no column 'lanes'\. It has"):
         net.with_links(lanes=2)
 
 

@@ -4,7 +4,7 @@ Most of a scenario's luck is the same on both sides and cancels, so these interv
 narrower than those of two separate runs.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from threading import Event
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from shocknet._arrays import Floats, Integers
 from shocknet._keywords import checks_keywords
+from shocknet._warn import warn
 from shocknet.ensemble.execution import Execution
 from shocknet.ensemble.statistics import Z_95, mean_estimate
 from shocknet.ensemble.tally import Tally
@@ -31,6 +32,8 @@ class Side(NamedTuple):
     places: pd.Index
     """Their ids, by which the two sides are matched."""
     identity: dict[str, Any]
+    notes: Sequence[str] = ()
+    """What was doubted or assumed in its input."""
 
 
 @checks_keywords
@@ -74,6 +77,9 @@ def run_difference(
     totals: Mapping[str, str],
 ) -> Difference:
     """`totals` has each measure's name, and what to call its sum over the places."""
+    for note in after.notes:
+        if note not in before.notes:
+            warn(f"After the change: {note}")
     shared = before.places.intersection(after.places, sort=False)
     columns = before.places.get_indexer(shared), after.places.get_indexer(shared)
     job = _Pair(before, after, columns, block_size)

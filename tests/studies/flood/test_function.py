@@ -231,6 +231,36 @@ def test_a_failure_of_swmm_loses_no_storms(given, monkeypatch):
         assert_same(sn.flood(throttled(), scenarios=GIVEN, verify=9), given)
 
 
+def test_less_paving_in_one_district_sends_no_storm_to_another(town, drawn):
+    area = town.node_data["impervious_area_m2"]
+    west = town.nodes["x"] < town.nodes["x"].median()
+    greener = town.with_node_data(impervious_area_m2=area.mask(west, 0))
+    before, after = (
+        RandomStorms.over(sewer, prepare_sewer(sewer).impervious_area_m2, 120, 2)
+        for sewer in (town, greener)
+    )
+    for index in range(20):
+        whole, part = before[index], before.falling_on(after)[index]
+        east = ~west.to_numpy()[whole.node]
+        for name, values in vars(part).items():
+            assert np.array_equal(values, getattr(whole, name)[east])
+        # The other way round, the new inlets get rain as their places have it.
+        grown = after.falling_on(before)[index]
+        centre = town.nodes[["x", "y"]].iloc[after.cell(index).centre]
+        squares = ((town.nodes[["x", "y"]].iloc[grown.node] - centre) ** 2).sum(axis=1)
+        rain = after.cell(index).intensity_mm_h * np.exp(-squares / (2 * after.radius**2))
+        assert grown.peak_m3s == pytest.approx(rain * area.iloc[grown.node] / 3.6e6)
+    assert drawn.what_if(greener).places["surcharge_probability_change"].max() <= 0
+    with pytest.raises(sn.InputError, match="none of the inlets"):
+        drawn.what_if(throttled())
+
+
+def test_a_what_if_warns_of_a_size_in_millimetres(given):
+    with pytest.warns(sn.ShocknetWarning, match="After the change") as caught:
+        given.what_if(throttled().with_links(height_m={"throttle": 300}))
+    assert "more than 100 m high" in str(caught[0].message)
+
+
 def test_what_if_the_throttle_were_larger():
     sewer = throttled()
     larger = sewer.with_links(height_m={"throttle": 0.3})

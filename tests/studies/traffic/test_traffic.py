@@ -222,6 +222,13 @@ def test_a_wider_road_in_the_same_scenarios(by_hand):
         by_hand.what_if(by_hand.network.without_links([("b", "c")]))
 
 
+def test_a_what_if_says_what_it_assumed_of_a_new_road(by_hand):
+    bypass = by_hand.network.with_new_links(["b"], ["d"], length=1, one_way=True)
+    with pytest.warns(sn.ShocknetWarning, match="After the change") as caught:
+        by_hand.what_if(bypass)
+    assert any("had to be assumed" in str(warning.message) for warning in caught)
+
+
 def test_a_saved_result_opens_replays_and_exports(town, tmp_path):
     town.save(tmp_path)
     loaded = sn.load(tmp_path)

@@ -21,11 +21,13 @@ from shocknet.results.exports import Exports
 from shocknet.studies.flood import figures
 from shocknet.studies.flood.given import GivenStorms, read_storms
 from shocknet.studies.flood.job import FloodJob, Storms, make_job
+from shocknet.studies.flood.notes import dry_weather_warnings
 from shocknet.studies.flood.page import flood_page
 from shocknet.studies.flood.profile import USUAL_LINKS, draw_profile
 from shocknet.studies.flood.record import FloodRun
 from shocknet.studies.flood.replay import replay_storm
-from shocknet.studies.flood.sewer import prepare_sewer
+from shocknet.studies.flood.sewer import PreparedSewer, prepare_sewer
+from shocknet.studies.flood.sewer_doubts import doubts
 from shocknet.studies.flood.storms import RandomStorms
 from shocknet.studies.flood.swmm_file import swmm_text
 
@@ -102,7 +104,7 @@ class Flood(Result, Exports):
         Args:
             storm: Its number from 0, or its name in `scenarios`.
         """
-        job = self._job(self.network)
+        _, job = self._set_up(self.network)
         names = job.storms.names if isinstance(job.storms, GivenStorms) else None
         played = replay_storm(self.network, job, scenario_index(names, storm))
         run = self.run.copy()
@@ -131,14 +133,11 @@ class Flood(Result, Exports):
         """
         if not isinstance(changed, Network):
             raise InputError(f"changed is a {type(changed).__name__}. Give a Network.")
-        execution, networks = Execution(workers=workers, **options), (self.network, changed)
-        jobs = [self._job(network) for network in networks]
-        before, after = (
-            Side(job.measure, network.ids, job.identity)
-            for job, network in zip(jobs, networks, strict=True)
-        )
+        execution, (sewer, job) = Execution(workers=workers, **options), self._set_up(self.network)
+        before = _side(self.network, sewer, job)
+        after = _side(changed, *self._set_up(changed, job.storms))
         count = self.run["realizations"]
-        return run_difference(execution, before, after, count, jobs[0].block_size, TOTALS)
+        return run_difference(execution, before, after, count, job.block_size, TOTALS)
 
     def plot_map(
         self,
@@ -196,7 +195,10 @@ class Flood(Result, Exports):
         text = swmm_text(self.network, storm, 60 * self.run["replayed"]["followed_min"])
         (folder / "replay.inp").write_text(text, encoding="utf-8")
 
-    def _job(self, network: Network) -> FloodJob:
+    def _set_up(
+        self, network: Network, before: Storms | None = None
+    ) -> tuple[PreparedSewer, FloodJob]:
+        """`before` are the storms on the unchanged sewer, if this is a changed one."""
         sewer, run = prepare_sewer(network), self.run
         storms: Storms
         if run["intensity"] is None or run["seed"] is None:
@@ -204,7 +206,10 @@ class Flood(Result, Exports):
         else:
             area = sewer.impervious_area_m2
             storms = RandomStorms.over(network, area, run["intensity"], run["seed"])
-        return make_job(network, sewer, storms, run["until"] and 60 * run["until"], run["step"])
+            if isinstance(before, RandomStorms):
+                storms = before.falling_on(storms)
+        until_s = run["until"] and 60 * run["until"]
+        return sewer, make_job(network, sewer, storms, until_s, run["step"])
 
     def __repr__(self) -> str:
         flooded = int((self.nodes["flood_probability"] > 0).sum())
@@ -217,6 +222,11 @@ class Flood(Result, Exports):
         shown = "name|rank|flood_probability.*|surcharge_probability|flood_volume_m3"
         table = self.nodes.filter(regex=f"^({shown})$")
         return self._notebook(table, list(table.filter(like="probability")))
+
+
+def _side(network: Network, sewer: PreparedSewer, job: FloodJob) -> Side:
+    notes = [*doubts(network, sewer), *dry_weather_warnings(network, job), *sewer.notes]
+    return Side(job.measure, network.ids, job.identity, notes)
 
 
 def _number_columns(*tables: pd.DataFrame) -> list[Any]:

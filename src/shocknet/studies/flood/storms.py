@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from shocknet._arrays import Floats, Integers
@@ -52,6 +53,8 @@ class RandomStorms:
 
     inlets: NDArray[np.intp]
     area_m2: Floats
+    weights: Floats
+    """How likely each inlet is to be the centre. It ends, like `id_hashes`, before new inlets."""
     points: Floats
     id_hashes: NDArray[np.uint64]
     radius: float
@@ -86,7 +89,9 @@ class RandomStorms:
         if not np.ptp(points, axis=0).any():
             radius = math.inf
         key = seed_key(seed, family)
-        return cls(inlets, area, points, hashes[order], radius, intensity_mm_h, int(seed), key)
+        return cls(
+            inlets, area, area, points, hashes[order], radius, intensity_mm_h, int(seed), key
+        )
 
     @property
     def even(self) -> bool:
@@ -97,15 +102,37 @@ class RandomStorms:
         """The same storms, around another intensity."""
         return replace(self, intensity_mm_h=intensity_mm_h)
 
+    def falling_on(self, changed: Self) -> Self:
+        """These very storms on the inlets of a changed sewer, whose own would fall elsewhere.
+
+        An inlet that is gone takes no rain but can still be the centre, and a new one the reverse.
+        """
+        now = pd.Index(changed.id_hashes).get_indexer(pd.Index(self.id_hashes))
+        kept, new = now >= 0, ~np.isin(changed.id_hashes, self.id_hashes)
+        if not kept.any():
+            raise InputError(
+                "The changed sewer has none of the inlets of this one, so the same storms cannot "
+                "fall on both. Keep the nodes' ids."
+            )
+        shift = (self.points[kept] - changed.points[now[kept]]).mean(axis=0)
+        return replace(
+            self,
+            inlets=np.append(np.where(kept, changed.inlets[now], -1), changed.inlets[new]),
+            area_m2=np.append(np.where(kept, changed.area_m2[now], 0), changed.area_m2[new]),
+            points=np.concatenate([self.points, (changed.points[new] + shift) * (not self.even)]),
+        )
+
     def cell(self, index: int) -> Cell:
-        inlet, *rest = _draw_cell(self.key, index, self.id_hashes, self.area_m2)
+        inlet, *rest = _draw_cell(self.key, index, self.id_hashes, self.weights)
         return Cell(int(self.inlets[inlet]), self.intensity_mm_h * rest[0], *rest[1:])
 
     def __getitem__(self, index: int) -> Storm:
         centre, factor, duration, bearing = _draw_cell(
-            self.key, index, self.id_hashes, self.area_m2
+            self.key, index, self.id_hashes, self.weights
         )
-        wet, start, share = _spread(self.points, centre, self.radius, bearing)
+        wet, start, share = _spread(
+            self.points, self.area_m2, len(self.weights), centre, self.radius, bearing
+        )
         peak = self.intensity_mm_h * factor * MM_H * self.area_m2[wet] * share
         return Storm(self.inlets[wet], start, np.full(len(wet), duration), peak)
 
@@ -141,20 +168,25 @@ def _draw_cell(
 
 @compiled
 def _spread(
-    points: Floats, centre: int, radius: float, bearing: float
+    points: Floats, area: Floats, crossed: int, centre: int, radius: float, bearing: float
 ) -> tuple[Integers, NDArray[np.float64], NDArray[np.float64]]:
-    """The inlets that get rain, when it starts there, and its share of the centre's."""
+    """The inlets that get rain, when it starts there, and its share of the centre's.
+
+    The storm takes its time to cross the first `crossed` of them.
+    """
     count, east, north = len(points), math.cos(bearing), math.sin(bearing)
     wet, start, share = np.empty(count, np.int64), np.empty(count), np.empty(count)
     found, first, last = 0, math.inf, -math.inf
     for inlet in range(count):
         x, y = points[inlet, 0], points[inlet, 1]
         along = x * east + y * north
-        first, last = min(first, along), max(last, along)
+        if inlet < crossed:
+            first, last = min(first, along), max(last, along)
         exponent = -((x - points[centre, 0]) ** 2 + (y - points[centre, 1]) ** 2) / (2 * radius**2)
-        if exponent >= math.log(FAINTEST):
+        if area[inlet] > 0 and exponent >= math.log(FAINTEST):
             wet[found], start[found], share[found] = inlet, along, math.exp(exponent)
             found += 1
     for row in range(found):
-        start[row] = CROSSING_S * (start[row] - first) / (last - first) if last > first else 0.0
+        ahead = min(max(start[row], first), last) - first
+        start[row] = CROSSING_S * ahead / (last - first) if last > first else 0.0
     return wet[:found], start[:found], share[:found]

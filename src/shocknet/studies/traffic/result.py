@@ -139,7 +139,8 @@ class Traffic(Result, Exports):
                     f"On the changed roads {lost:,} more pairs of zones have no route, and leaving "
                     "their trips out would pass for an improvement. Keep them connected."
                 )
-            sides.append(Side(job.measure, _places(roads), job.identity))
+            notes = [*roads.warnings, *roads.notes]
+            sides.append(Side(job.measure, _places(roads), job.identity, notes))
         count = self.run["realizations"]
         return run_difference(execution, sides[0], sides[1], count, job.block_size, TOTALS)
 
