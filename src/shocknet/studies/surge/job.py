@@ -1,6 +1,7 @@
 """Run a surge until it has passed."""
 
 import math
+import sys
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.ensemble.execution import Progress
+from shocknet.errors import InputError
 from shocknet.solvers.burgers.engine.layout import PASS_STEPS
 from shocknet.solvers.burgers.engine.realization import with_step_guard
 from shocknet.solvers.burgers.engine.recorder import Recorder, highest_on_edges
@@ -93,9 +95,13 @@ class _Run:
     def finish(self, progress: Progress | None) -> Passage:
         setup, solver, recorder = self.setup, self.solver, Recorder(self.solver)
         until, sources_last = setup.options.until, setup.end_of_sources - setup.start
-        last_tick = math.ceil(
-            ((self._limit() if until is None else until) - setup.start) / self.tick
-        )
+        longest = (self._limit() if until is None else until) - setup.start
+        if not longest / sys.float_info.max < self.tick:
+            raise InputError(
+                "The time steps of this surge cannot be counted. Check the sizes of wave_speed, "
+                "cell_length and threshold."
+            )
+        last_tick = math.ceil(longest / self.tick)
         lasts = sources_last if until is None else min(sources_last, until - setup.start)
         pace = max(setup.crossing_time, lasts) / LOOKS_A_CROSSING / self.tick
         stop: Stop = "limit" if until is None else "until"

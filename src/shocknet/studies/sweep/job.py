@@ -38,7 +38,10 @@ def sweep_values(
         dissipations = [value for value in scaled if value < 1]
     return (
         _values(
-            "pulse_lengths", pulse_lengths, lambda value: value >= 1e-6, "of at least 0.000001"
+            "pulse_lengths",
+            pulse_lengths,
+            lambda value: 1e-6 <= value <= 1e12,
+            "from 0.000001 to 1e12",
         ),
         _values("dissipations", dissipations, lambda value: 0 <= value < 1, "from 0 to below 1"),
     )
