@@ -47,6 +47,8 @@ def test_every_public_function_refuses_an_unknown_keyword_in_its_own_name():
         (sn.flood, "resume", "Did you mean checkpoint?"),
         (sn.traffic, "scale_demand", "demand_scale"),
         (sn.surge, "Amplitude", "Did you mean amplitude?"),
+        (sn.surge, "source", "Did you mean at?"),
+        (sn.Assessment.plot_map, "color_map", "Did you mean cmap?"),
         (sn.Model, "seed", "That is an argument of assess, flood"),
         (sn.read, "length", "Did you mean length_column?"),
         (sn.read, "sep", "Did you mean separator?"),

@@ -48,7 +48,8 @@ def test_values_colour_their_own_nodes(net, ax, values):
 
 
 def test_a_column_of_links_colours_the_links(net, ax):
-    net.plot("length", ax=ax, cmap="viridis")
+    net.plot("length", labels=1, ax=ax, cmap="viridis")
+    assert [text.get_text() for text in ax.texts] == ["b"]
     assert ax.collections[0].get_colors() == pytest.approx(colormaps["viridis"]([0.5, 1.0]))
     assert len(ax.lines) == net.one_way.sum()
 

@@ -109,7 +109,7 @@ def draw_network(
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.03)
     ax.set_axis_off()
-    _label(ax, network, points, labelled)
+    label_nodes(ax, network, labelled)
     return ax
 
 
@@ -158,7 +158,7 @@ def _add_arrows(ax: "Axes", paths: list[Floats], network: Network, points: Float
     ax.add_artist(PathPatch(outline, facecolor=MUTED, linewidth=0, zorder=2.5))
 
 
-def _label(ax: "Axes", network: Network, points: Floats, nodes: Sequence[int] | Integers) -> None:
+def label_nodes(ax: "Axes", network: Network, nodes: Sequence[int] | Integers) -> None:
     """Each name goes to the right of its node or to the left, wherever it covers no other."""
     from matplotlib.patheffects import withStroke
     from matplotlib.transforms import Bbox
@@ -166,7 +166,7 @@ def _label(ax: "Axes", network: Network, points: Floats, nodes: Sequence[int] | 
     if not len(nodes):
         return
     ax.apply_aspect()
-    point = ax.figure.dpi / 72
+    points, point = node_positions(network).points, ax.figure.dpi / 72
     places = ax.transData.transform(points[np.asarray(nodes)])
     taken = [Bbox([place - 3 * point, place + 3 * point]) for place in places]
     for node, (x, y) in zip(nodes, places, strict=True):

@@ -13,7 +13,7 @@ from shocknet.network.network import Network
 from shocknet.report.colours import ColourScale, chosen_colour_map
 from shocknet.report.link_lines import link_lines
 from shocknet.report.link_map import draw_links
-from shocknet.report.network_map import draw_network
+from shocknet.report.network_map import draw_network, label_nodes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,6 +54,7 @@ def plot_network(
         raise InputError(f"network is a {type(network).__name__}. Make one with shocknet.read.")
     labels, cmap = whole_number("labels", labels, 0), chosen_colour_map(cmap)
     title = values if isinstance(values, str) else str(getattr(values, "name", None) or "")
+    busiest = np.argsort(-network.degree, kind="stable")[:labels]
     if isinstance(values, str):
         of_nodes = _numeric(network.nodes, network.node_data) | {"degree": network.degree}
         links = network.links.dropna(subset="edge")
@@ -67,12 +68,13 @@ def plot_network(
                 ~np.isnan(shown),
                 links["one_way"].to_numpy(dtype=bool),
             )
-            return draw_links(
+            ax = draw_links(
                 network, lines, shown, scale, coloured=known, one_way=one_way, ax=ax, cmap=cmap
             )
+            label_nodes(ax, network, busiest)
+            return ax
         values = of_nodes[values]
     if values is None:
-        busiest = np.argsort(-network.degree, kind="stable")[:labels]
         return draw_network(network, labelled=busiest, ax=ax)
     shown = _by_node(network, values)
     highest = np.argsort(-shown, kind="stable")[: min(labels, int((~np.isnan(shown)).sum()))]

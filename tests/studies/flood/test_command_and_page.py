@@ -124,6 +124,7 @@ def test_figures_draw_the_tables_on_the_given_axes(result):
     assert np.allclose(water.get_xydata()[1:9:3].T, [[0, 100, 200], (INVERTS + depths)[:3]])
     surcharge = result.plot_intensities(MARKUP, ax=ax[1]).lines[0].get_ydata()
     assert surcharge[0] < surcharge[-1]
+    assert "95% interval" in ax[1].get_legend_handles_labels()[1]
     assert result.plot_map(ax=ax[2], cmap="viridis").collections[-1].cmap.name == "viridis"
     assert len(result.plot_map("rise_m", ax=ax[3], cmap="Blues").collections[0].get_paths()) == 3
     for wrong in ({"column": "cause"}, {"cmap": "rainy"}):

@@ -82,7 +82,8 @@ def intensity_chart(bands: pd.DataFrame) -> Chart:
         share, low, high = (bands[f"{what}_probability{end}"].to_numpy() for end in ENDS)
         series += [
             Series("line", middles, share, label, colour),
-            *(Series("dashes", middles, end, colour=colour) for end in (low, high)),
+            Series("dashes", middles, low, colour=colour),
+            Series("dashes", middles, high, "95% interval", colour),
         ]
     return Chart(
         Axis("Peak intensity at the storm's centre (mm/h)"),
