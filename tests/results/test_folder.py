@@ -138,10 +138,10 @@ def test_an_amplitude_whose_square_is_no_number_is_bad_input(words, tmp_path, ca
 @pytest.mark.parametrize(
     ("words", "flag", "value"),
     [
-        (SURGE, "--wave-speed", "1.7e308"),
-        (SURGE, "--cell-length", "1.7e308"),
-        (SURGE, "--threshold", "1e-320"),
-        (["sweep", "scale-free:nodes=30"], "--pulse-lengths", "1.7e308"),
+        ("surge scale-free:nodes=30 --at 1", "--wave-speed", "1.7e308"),
+        ("surge scale-free:nodes=30 --at 1", "--cell-length", "1.7e308"),
+        ("surge scale-free:nodes=30 --at 1", "--threshold", "1e-320"),
+        ("sweep scale-free:nodes=30", "--pulse-lengths", "1.7e308"),
     ],
 )
 def test_a_setting_at_the_end_of_the_numbers_is_bad_input(words, flag, value, tmp_path, capsys):
