@@ -147,3 +147,14 @@ def test_the_command_extends_a_run_and_can_be_repeated(tmp_path, monkeypatch, ca
     assert run(shlex.split(sn.load("out")._command())[1:]) == 0
     first, again = (pd.read_csv(f"{folder}/rankings.csv") for folder in ("out", "repeat"))
     pd.testing.assert_frame_equal(first, again)
+
+
+@pytest.mark.parametrize(("realizations", "is_open"), [(20, True), (3000, False)])
+def test_a_leader_that_may_be_luck_is_called_so(realizations, is_open, tmp_path):
+    source, target = [*range(6), "hub", "a", "b"], [*["hub"] * 6, "a", "b", "c"]
+    net = sn.Network.from_edges(source, target, one_way=[True] * 6 + [False] * 3)
+    model = sn.Model(overload_factor=3)
+    sn.sweep(net, model, realizations, method="estimate", pulse_lengths=[1]).save(tmp_path)
+    sn.assess(net, model, realizations, method="estimate").save(tmp_path / "one")
+    for folder in (tmp_path, tmp_path / "one"):
+        assert ("First place is open" in (folder / "report.html").read_text("utf-8")) == is_open

@@ -20,7 +20,7 @@ from shocknet.studies.assess.record import AssessmentRun
 from shocknet.studies.burgers.forecast import expected_seconds
 from shocknet.studies.burgers.repeated import one_connection, without_repeated_warnings
 from shocknet.studies.sweep.setting import Setting
-from shocknet.studies.sweep.tables import RANKING_COLUMNS
+from shocknet.studies.sweep.tables import INTERVAL_COLUMNS, RANKING_COLUMNS
 
 PULSE_FACTORS = (0.25, 1, 4)
 DISSIPATION_FACTORS = (0.5, 1, 4)
@@ -109,7 +109,8 @@ def assess_each(
                 control_variate=control_variate,
                 **own,
             )
-            rankings[setting], runs[setting] = result.nodes[RANKING_COLUMNS], result.run
+            rankings[setting] = result.nodes[RANKING_COLUMNS + INTERVAL_COLUMNS]
+            runs[setting] = result.run
     return rankings, runs
 
 

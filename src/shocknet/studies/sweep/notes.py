@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from shocknet.network.network import Network
+from shocknet.report.wording import counted
 from shocknet.studies.assess.notes import LEAST_SPLIT_HALF
 from shocknet.studies.assess.record import AssessmentRun
 from shocknet.studies.assess.vulnerability import PLAIN, SHARPENED
@@ -25,6 +26,20 @@ def answer(network: Network, nodes: pd.DataFrame, settings: pd.DataFrame) -> str
         f"The ranking changes most at {Setting(least['pulse_length'], least['dissipation'])}"
         + ("." if kept is None else f", which keeps {kept:,} of the {top:,}.")
         + " Some of these rankings are largely chance, so run more realizations." * noisy
+        + _open_lead(nodes)
+    )
+
+
+def _open_lead(nodes: pd.DataFrame) -> str:
+    """The settings share their seed, so a node that leads by luck can lead at all of them."""
+    first = nodes.iloc[0]
+    # A result of the first release has no intervals.
+    if "vulnerability_low" not in nodes or not first["vulnerability"]:
+        return ""
+    rivals = int((nodes["vulnerability_high"].iloc[1:] >= first["vulnerability_low"]).sum())
+    return bool(rivals) * (
+        f" First place is open: the top node's interval overlaps with {counted(rivals, 'other')}, "
+        "so another seed may give another order."
     )
 
 

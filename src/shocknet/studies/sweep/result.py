@@ -18,7 +18,8 @@ class Sweep(BurgersResult, Exports):
     """The result of `sweep`. The reference is the setting of the model that was given.
 
     Attributes:
-        nodes: By node id: the reference's `rank` and `vulnerability`; over the settings its
+        nodes: By node id: the reference's `rank` and `vulnerability`, with the ends of its 95%
+            interval, `vulnerability_low` and `vulnerability_high`; over the settings its
             `best_rank`, `worst_rank`, `least_vulnerability` and `most_vulnerability`; and
             `settings_in_top`, at how many it is in the top 5%.
         settings: For each `pulse_length` and `dissipation`: whether it is the `reference`, the

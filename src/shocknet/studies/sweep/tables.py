@@ -11,6 +11,7 @@ from shocknet.network.network import Network
 from shocknet.studies.sweep.setting import Setting
 
 RANKING_COLUMNS = ["rank", "vulnerability", "relative_load"]
+INTERVAL_COLUMNS = ["vulnerability_low", "vulnerability_high"]
 
 
 def settings_table(
@@ -53,7 +54,7 @@ def node_table(network: Network, rankings: Mapping[Setting, pd.DataFrame]) -> pd
         vulnerability=vulnerabilities[0],
         least_vulnerability=vulnerabilities.min(axis=0),
         most_vulnerability=vulnerabilities.max(axis=0),
-    )
+    ).join(reference[INTERVAL_COLUMNS])
 
 
 def rankings_table(rankings: Mapping[Setting, pd.DataFrame]) -> pd.DataFrame:
