@@ -297,3 +297,16 @@ def test_nodes_that_were_sorted_or_dropped_in_place_are_refused():
             sn.basin_size(network)
     renamed.nodes.index = pd.Index(list("bcd"))
     assert sn.basin_size(renamed).to_dict() == {"b": 1, "c": 2, "d": 3}
+
+
+@pytest.mark.parametrize(("study", "name"), [("flood", "sewer"), ("traffic", "streets")])
+def test_the_physical_models_refuse_nodes_sorted_in_place_too(study, name):
+    network = sn.read(f"{name}:nodes=25")
+    network.nodes.sort_values("x", inplace=True)
+    with pytest.raises(sn.InputError, match="sorted or dropped in place"):
+        getattr(sn, study)(network)
+
+
+def test_a_length_that_flood_would_not_use_is_warned_of():
+    with pytest.warns(sn.ShocknetWarning, match="set length_m too"):
+        sn.read("sewer:nodes=25").with_links(length=100)

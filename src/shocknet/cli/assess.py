@@ -77,6 +77,8 @@ def _show_top_nodes(result: "Assessment") -> None:
         number if ranked_by == "relative_load" else percent,
     )
     headers = ("vulnerability", "95% interval") if overloaded else (ranked_by.replace("_", " "),)
+    breaks_ties = overloaded and "load_over_capacity" in result.nodes
+    load = "load / capacity" if breaks_ties else "mean load"
     rows = []
     for node, row in result.nodes.head(TOP_NODES).to_dict("index").items():
         share, low, high = (percent(row[f"vulnerability{end}"]) for end in ("", "_low", "_high"))
@@ -85,11 +87,11 @@ def _show_top_nodes(result: "Assessment") -> None:
                 str(row["rank"]),
                 node_text(node, row.get("name")),
                 *((share, f"{low}–{high}") if overloaded else (write(row[ranked_by]),)),
-                number(row["mean_load"]),
+                percent(row["load_over_capacity"]) if breaks_ties else number(row["mean_load"]),
                 two_places(row["basin_size"]),
             )
         )
-    terminal.show_table(("rank", "node", *headers, "mean load", "basin size"), rows, left=["node"])
+    terminal.show_table(("rank", "node", *headers, load, "basin size"), rows, left=["node"])
 
 
 def _show_predictors(result: "Assessment") -> None:

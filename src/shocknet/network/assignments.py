@@ -14,14 +14,18 @@ from shocknet.network import columns
 _STORES = ("STORE_SUBSCR", "STORE_SLICE", "STORE_ATTR", "DELETE_SUBSCR")
 
 
-def check_assignments(nodes: pd.DataFrame, length: Floats, first_ids: pd.Index) -> None:
-    """Check again what a user can have assigned into these since their network was made."""
-    ids = nodes.index
+def check_node_order(ids: pd.Index, first_ids: pd.Index) -> None:
+    """Edges know their nodes by position. Giving the nodes new ids in place does no harm."""
     if not ids.equals(first_ids) and (len(ids) < len(first_ids) or ids.isin(first_ids).all()):
         raise InputError(
             "The network's nodes were sorted or dropped in place, so its edges now join other "
             "nodes. Read it again. Sort a copy of the table, and leave out nodes with part."
         )
+
+
+def check_assignments(nodes: pd.DataFrame, length: Floats, first_ids: pd.Index) -> None:
+    """Check again what a user can have assigned into these since their network was made."""
+    check_node_order(nodes.index, first_ids)
     modelled = [name for name in (*columns.MODEL_COLUMNS, "cost") if name in nodes]
     if modelled:
         columns.node_table(nodes[modelled])

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Flags, Integers
+from shocknet._warn import warn
 from shocknet.errors import InputError
 from shocknet.network import attributes, columns
 from shocknet.network.building import per_link
@@ -30,6 +31,8 @@ def with_links(network: Network, values: dict[str, Any]) -> Network:
         _add_if_optional(name, links, LINK_DEFAULTS)
         _require_column(name, links.drop(columns=list(_FIXED)), "links")
         links[name] = _altered(links[name], given, _link_finder(network), "link")
+    if "length" in values and "length_m" in links and "length_m" not in values:
+        warn("Only the paper's model goes by length. For flood, set length_m too.")
     return _rebuilt(network, links, network.nodes, network.node_data)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import shocknet as sn
+from shocknet.cli.main import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 QUICK = {"dissipation": 0.01, "burn_in": 300, "window": 100}
@@ -37,3 +38,14 @@ def test_ties_are_broken_by_it_also_beside_blank_and_extreme_capacities(measure,
     blank = nodes[nodes["capacity"].isna()]
     np.testing.assert_allclose(blank["load_over_capacity"], blank["relative_load"] / 10)
     result.save(tmp_path)
+
+
+def test_a_tie_shows_in_the_terminal_and_in_the_repr(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ring.csv").write_text("source,target\na,b\nb,c\nc,a\n")
+    (tmp_path / "limits.csv").write_text("id,capacity\na,0.01\nb,0.02\nc,1000\n")
+    assert run(["assess", "ring.csv", "--nodes", "limits.csv", "--realizations", "20"]) == 0
+    result, printed = sn.load("out"), capsys.readouterr().out
+    assert "load / capacity" in printed
+    assert f"{result.nodes.loc['c', 'load_over_capacity']:.1%}" in printed
+    assert repr(result).endswith("top node 'a' or 1 other>")

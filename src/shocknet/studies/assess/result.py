@@ -11,6 +11,7 @@ import pandas as pd
 from shocknet._checks import check_choice, whole_number
 from shocknet._keywords import checks_keywords
 from shocknet.report.network_map import draw_network
+from shocknet.report.wording import counted
 from shocknet.results.exports import Exports
 from shocknet.studies.assess import figures, reasons
 from shocknet.studies.assess.groups import vulnerable_groups
@@ -168,9 +169,11 @@ class Assessment(BurgersResult, Exports):
 
     def __repr__(self) -> str:
         done = "estimated" if self.run["method"] == "estimate" else "simulated"
+        rivals = self._ranking.rivals if self._ranking.overloaded else 0
+        noise = f" or {counted(rivals, 'other')}" if rivals else ""
         return (
             f"<Assessment of {self.network.name!r}: {self.run['realizations']:,} realizations "
-            f"{done}, top node {self.nodes.index[0]!r}>"
+            f"{done}, top node {self.nodes.index[0]!r}{noise}>"
         )
 
     def _repr_html_(self) -> str:

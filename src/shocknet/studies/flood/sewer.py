@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shocknet.formats.tables.table import listed
+from shocknet.network.assignments import check_node_order
 from shocknet.network.network import Network
 from shocknet.solvers.water.hydraulics import (
     SHAFT_AREA_M2,
@@ -77,6 +78,7 @@ def prepare_sewer(network: Network) -> PreparedSewer:
     >>> len(sewer.model.outfalls), bool((sewer.rim_m >= sewer.crown_m).all())
     (1, True)
     """
+    check_node_order(network.ids, network.node_data.index)
     sewer, notes = checked_tables(network)
     nodes, links, channels = sewer.nodes, sewer.links, channels_of(sewer)
     ends = np.column_stack([sewer.positions("source"), sewer.positions("target")])

@@ -8,6 +8,7 @@ import pandas as pd
 from shocknet._arrays import Flags, Floats, Integers
 from shocknet.formats.roads.road_classes import CONNECTOR, USUAL
 from shocknet.formats.roads.units import HOUR, KMH
+from shocknet.network.assignments import check_node_order
 from shocknet.network.network import Network
 from shocknet.report.positions import has_map_coordinates, node_positions
 from shocknet.solvers.roads.inputs import Roads
@@ -41,6 +42,7 @@ class RoadNetwork:
 
 def prepare_roads(network: Network, units: Units | None = None) -> RoadNetwork:
     """Check the network's road data, and refuse it with its place in the file if it is wrong."""
+    check_node_order(network.ids, network.node_data.index)
     found = car_links(network, units or Units())
     links = _directions(network, found)
     passable = ~flags(network.node_data, "centroid", False)
