@@ -53,6 +53,27 @@ ADVISED = {
     "F and T in a table": (chain("oneway", "F", "T"), "1>2 3>2"),
     "F and T on lines": (lines({"oneway": "F"}, {"oneway": "T"}), "1-2 2>3"),
     "no lanes back": (chain("BA_LANES", 0, 2), "1>2 2-3"),
+    "lanes in each direction": (chain("AB_LANES,BA_LANES", "1,0", "0,2", "1,1"), "1>2 3>2 3-4"),
+    "minutes in each direction": (chain("FT_Minutes,TF_Minutes", "1,-1", ",2"), "1>2 3>2"),
+    "access in each direction": (
+        lines(*({"car_forward": "Primary", "car_backward": way} for way in ("Forbidden", "A"))),
+        "1>2 2-3",
+    ),
+    "arrows": (chain("relation", "->", "<-", "<->"), "1>2 3>2 3-4"),
+    "Dutch roads": (
+        lines(*({"RIJRICHTNG": code} for code in "HTB")),
+        "1>2 3>2 3-4",
+        {"ALONG,AGAINST": "H,T"},
+    ),
+    "TomTom's closed roads": (chain("ONEWAY", "FT", "", "N"), "1>2 2-3"),
+    "streets drawn one way": (
+        geojson(*(({}, [[x, 0], end]) for x in range(4) for end in ([x, 1], [x + 1, 0]))),
+        "1-2 1-3 3-4 3-5 5-6 5-7 7-8 7-9",
+    ),
+    "INSPIRE's condition": (chain("condition", "functional", "underConstruction"), "1-2"),
+    "a plan with its year": (chain("phase", "Existing", "Proposed - 2030"), "1-2"),
+    "a flag of activity": (chain("ACTIVEFLAG", 1, 0), "1-2", {"VALUE": "0"}),
+    "a date of abandonment": (chain("DATE_ABANDONED", "", "2001-02-03", "1999-01-01"), "1-2"),
     "colons": (table("1:2", "2:3", "3:4"), "1-2 2-3 3-4"),
     "rows that are arcs": (table("u,v", "1,2", "2,1", "2,3"), "1-2 2>3"),
     "a ring of streets": (
@@ -104,6 +125,30 @@ CONVENTIONAL = {
     ),
     "ends named for the flow": (table("us,ds,flowdir", "1,2,Against Digitized"), "1>2"),
     "HERE": (chain("DIR_TRAVEL", "F", "T", "B"), "1>2 3>2 3-4"),
+    "HERE's closed roads": (lines(*({"DIR_TRAVEL": code} for code in "FTBN")), "1>2 3>2 3-4"),
+    "only two-way roads": (lines({"DIR_TRAVEL": "B"}, {"DIR_TRAVEL": "B"}), "1-2 2-3"),
+    "a river with two banks": (lines({"levee": "both"}), "1>2"),
+    "BD TOPO 2": (chain("SENS", "Direct", "Inverse", "Double"), "1>2 3>2 3-4"),
+    "BD TOPO's rivers": (chain("SENS_ECOUL", "Sens inverse", "Inconnu", ""), "2>1 2>3 3>4"),
+    "the flow of traffic": (chain("TRAFFIC_FLOW", "FT", "TF", ""), "1>2 3>2 3-4"),
+    "Overture": (
+        lines(
+            *(
+                {"connectors": [], "access_restrictions": [{"access_type": "denied", "when": when}]}
+                for when in (
+                    {"heading": "backward", "mode": None},
+                    {"heading": "forward"},
+                    {"heading": "forward", "mode": ["hgv"]},
+                )
+            )
+        ),
+        "1>2 3>2 3-4",
+    ),
+    "Arc Hydro": (table("HydroID,FROM_NODE,TO_NODE,NextDownID", "7,1,2,8", "8,2,3,-1"), "1>2 2>3"),
+    "columns about other things": (
+        chain("district,inspection_status,reactance", "1,due,0.2", "2,done,0.3"),
+        "1-2 2-3",
+    ),
     "LION": (chain("TrafDir", "W", "A", "T"), "1>2 3>2 3-4"),
     "New York's centerline": (chain("trafdir", "FT", "TF", "TW", "NV"), "1>2 3>2 3-4 4-5"),
     "ArcGIS": (
@@ -248,7 +293,8 @@ def test_a_damaged_file_is_doubted(read, name):
 
 
 @pytest.mark.parametrize(
-    ("column", "values"), [("cost", (3, 4)), ("GIS_LEN", (3, 4)), ("Strecke", (3.5, 4))]
+    ("column", "values"),
+    [("cost", (3, 4)), ("GIS_LEN", (3, 4)), ("Strecke", (3.5, 4)), ("longitud", (3, 4))],
 )
 def test_a_length_that_was_not_used(write, capsys, column, values):
     path = write(chain(column, *values))

@@ -29,11 +29,12 @@ _OF_THE_LINE = _meanings(
     "againstdigitized,against digitized direction,sens inverse,tf",
     "both directions,bothdirections,double sens,both,b",
 )
-_UNSAID = entries.UNKNOWN | {"uninitialized", "indeterminate", "sans objet", "not applicable"}
+_UNSAID = entries.UNKNOWN | {"uninitialized", "indeterminate", "not applicable"}
+_UNSAID |= {"sans objet", "inconnu"}
 DIRECTION_WORDS = _OF_THE_LINE | _meanings(
-    "directed,forward,one-way,one way,oneway",
-    "reverse,reversed,backward",
-    "undirected,reversible,alternating,two-way,two way,twoway,bidirectional",
+    "directed,forward,one-way,one way,oneway,->,-->",
+    "reverse,reversed,backward,<-,<--",
+    "undirected,mutual,reversible,alternating,two-way,two way,twoway,bidirectional,<->,<-->",
 )
 MEANINGS = {
     **dict.fromkeys([*_UNSAID, *entries.NO], BOTH),
@@ -42,6 +43,9 @@ MEANINGS = {
     "-1": AGAINST,
 }
 _FROM_OR_TOWARDS = _meanings("f", "t", "b")
+OF_ROADS = {"maxspeed", "speedlimit", "lanes", "roadclass", "rttyp", "connectors"}
+OF_ROADS |= {"formofway", "roadfunction", "roadtype", "funcclass"}
+"""The keys of columns that only roads have."""
 
 
 class Convention(NamedTuple):
@@ -54,7 +58,10 @@ class Convention(NamedTuple):
 
 _CONVENTIONS = (
     Convention(".*(dir|flow|sens).*", _OF_THE_LINE),  # INSPIRE, Ordnance Survey, NHD, BD TOPO
+    Convention("sens", _meanings("direct", "inverse", "double")),  # BD TOPO before version 3
     Convention("dirtravel|diroftravel|traveldir(ection)?", _FROM_OR_TOWARDS),  # HERE
+    Convention("dirtravel", _meanings("f", "t", "b,n")),  # HERE, with closed roads
+    Convention("arrows", _meanings("to", "from") | {"to,from": BOTH, "to, from": BOTH}),  # vis.js
     Convention("trafdir", _meanings("w", "a", "t,p")),  # New York's LION
     Convention("trafdir", _meanings("ft", "tf", "tw,nv")),  # New York's street centerline
     Convention("flowdir", _meanings("1,0"), beside="fcode"),  # NHD, where 0 is not yet known
@@ -63,6 +70,7 @@ _CONVENTIONS = (
 _IMPLIED = {"junction": ("roundabout", "circular"), "highway": ("motorway",)}
 # Older exports for pgRouting close a direction with this cost, and newer with a negative one.
 _PROHIBITIVE_COST = 1e6
+_SHUT = re.compile(r"-[\d.,]+|forbidden")
 
 
 def directions(draft: Draft, options: ReadOptions) -> Integers:
@@ -81,7 +89,7 @@ def directions(draft: Draft, options: ReadOptions) -> Integers:
 def states_directions(edges: Table, options: ReadOptions) -> bool:
     """Whether a column says which way the links run."""
     if options.one_way_column is not None:
-        return choose_column(edges, "one_way", options, {}) is not None
+        return bool(_named_pair(edges, options) or choose_column(edges, "one_way", options, {}))
     named = names.candidates(edges.columns, "one_way") + names.candidates(edges.columns, "two_way")
     return bool(named) or _by_convention(edges) is not None or closed_by_cost(edges) is not None
 
@@ -99,8 +107,27 @@ def closed_by_cost(edges: Table) -> np.ndarray | None:
     return closed if closed.any() else None
 
 
+def by_pair(edges: Table, along: str, against: str) -> Integers:
+    """From a column for each direction, such as its lanes, where nothing means closed."""
+    closed = []
+    for column in (along, against):
+        negative = filter(_SHUT.fullmatch, map(str.lower, set(edges.texts(column))))
+        closed.append(edges.holds(column, [*entries.UNKNOWN, *entries.NO, *negative]))
+    return closed[1].astype(np.int8) - closed[0]
+
+
+def _named_pair(edges: Table, options: ReadOptions) -> list[str]:
+    given = options.one_way_column or ""
+    if given.count(",") != 1 or given in edges.columns:
+        return []
+    return [edges.named(name.strip(), "--one-way-column") for name in given.split(",")]
+
+
 def _stated(draft: Draft, options: ReadOptions) -> Integers | None:
     edges = draft.edges
+    if pair := _named_pair(edges, options):
+        draft.columns["one_way"] = " and ".join(pair)
+        return by_pair(edges, *pair)
     automatic = not (options.one_way_column or options.one_way_values or "one_way" in draft.roles)
     if automatic and (closed := closed_by_cost(edges)) is not None:
         draft.columns["one_way"] = "cost and reverse_cost"
@@ -147,10 +174,12 @@ def _by_convention(edges: Table) -> tuple[str, dict[str, int]] | None:
             if not re.fullmatch(pattern, key) or (beside and not edges.spelled(beside)):
                 continue
             said = (edges.few_words(column) or set()) - _UNSAID
-            # "ft" alone is a unit, and "b" alone anything.
-            if said <= meanings.keys() and said - {"ft", "b"}:
+            # "ft" alone is a unit, and "b" or "n" alone anything.
+            if said <= meanings.keys() and said - {"ft", "b", "n"}:
                 # Water whose direction is not known is taken to run as it is drawn.
-                return column, dict.fromkeys(_UNSAID, ALONG if "flow" in key else BOTH) | meanings
+                of_water = re.search("flow|ecoul", key) and not re.search("traf|veh", key)
+                as_drawn = of_water and OF_ROADS.isdisjoint(map(names.key, edges.columns))
+                return column, dict.fromkeys(_UNSAID, ALONG if as_drawn else BOTH) | meanings
     return None
 
 

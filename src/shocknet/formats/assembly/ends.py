@@ -21,6 +21,8 @@ _FLOW_ENDS = (("(upstream|up|us)", "(downstream|down|dn|ds)"), ("inlet", "outlet
 # Of the American National Hydrography Dataset.
 _REACH_ID = "(from|to)?(comid|nhdp(lus)?id)"
 _RIVER_COLUMNS = f"{_REACH_ID}|(from|to)?hyd(ro)?seq|reachcode|(from|to)permanentidentifier"
+# Of Arc Hydro, and the networks made with it.
+_RIVER_COLUMNS += "|nextdownid"
 
 
 def from_ids(table: Table, options: ReadOptions) -> Draft | None:

@@ -1,6 +1,8 @@
 """OpenStreetMap's tags, where an export has packed them into one column."""
 
+import json
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,29 @@ def unpack_tags(table: Table) -> None:
                 values = np.where((own := table.texts(column)) == "", values, own)
             filled = pd.Series(values, table.frame.index, object)
             table.frame = table.frame.assign(**{column or tag: filled})
+    if (rules := table.spelled("access_restrictions")) and not table.spelled("oneway"):
+        one_way = list(map(_one_way, table.frame[rules].tolist()))
+        if any(one_way):
+            table.frame = table.frame.assign(oneway=pd.Series(one_way, table.frame.index, object))
+            table.notes.append(
+                f"The one-way streets are from the column {rules!r}. "
+                "To ignore it, use --one-way-column none."
+            )
+
+
+def _one_way(rules: Any) -> str:
+    """Overture has the tag oneway as a rule that denies one heading to all, all the way."""
+    if isinstance(rules, str):
+        with suppress(ValueError, RecursionError):
+            rules = json.loads(rules)
+    denied = set()
+    for rule in rules if isinstance(rules, list | np.ndarray) else ():
+        if isinstance(rule, dict) and isinstance(when := rule.get("when"), dict):
+            limits = [name for name, value in when.items() if value is not None]
+            whole = limits == ["heading"] and rule.get("between") is None
+            if whole and rule.get("access_type") == "denied":
+                denied.add(str(when["heading"]))
+    return "yes" if denied == {"backward"} else "-1" if denied == {"forward"} else ""
 
 
 def _tags(entry: Any) -> dict[str, Any]:

@@ -30,6 +30,7 @@ _UNBUILT = ("proposed", "planned", "construction", "abandoned", "razed", "disman
 _NOT_IN_NETWORK = {
     "ftype": ("coastline", "566"),  # the National Hydrography Dataset
     "fcode": ("56600",),
+    "dirtravel": ("n",),  # HERE: closed in both directions
     "natural": ("coastline",),  # OpenStreetMap
     "highway|railway|power": _UNBUILT,
     "waterway": ("dam", "weir", "riverbank", "lock_gate", *_UNBUILT),
@@ -57,6 +58,8 @@ def edges_in_network(draft: Draft, options: ReadOptions) -> Flags:
             table = Table(pd.DataFrame({column: list(draft.link_data[column])}), edges.label)
         column = table.named(column, "--leave-out")
         marked = table.holds(column, [values, *values.split(",")])
+        if values == "*" and not marked.any():
+            marked = ~table.holds(column, entries.UNKNOWN)
         if not marked.any() or (out | marked).all():
             raise InputError(
                 f"{edges.label}: --leave-out would drop {'every' if marked.any() else 'no'} link. "

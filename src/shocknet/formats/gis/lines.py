@@ -10,7 +10,7 @@ import pandas as pd
 from shocknet._arrays import Floats, Integers
 from shocknet.errors import InputError
 from shocknet.formats import geometry
-from shocknet.formats.assembly.directions import states_directions
+from shocknet.formats.assembly.directions import BOTH, DIRECTION_WORDS, OF_ROADS, states_directions
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.assembly.ends import from_ids, lists_arcs
 from shocknet.formats.assembly.osm_columns import unpack_tags
@@ -26,7 +26,6 @@ from shocknet.formats.tables.table import END_POINT, Table
 from shocknet.network.courses import Courses
 
 _NOT_WATER = {"highway", "railway", "voltage", "kv", "vnom", "frombus", "bus0"}
-_OF_ROADS = {"maxspeed", "speedlimit", "lanes", "roadclass", "rttyp", "connectors"}
 _WATERWAYS = ("river", "stream", "canal", "drain")
 
 
@@ -116,8 +115,12 @@ def _is_not_water(edges: Table, column: str, by_ids: bool) -> bool:
         return not any(map(entries.is_number, set(edges.texts(column))))
     if key == "fclass":
         return not edges.holds(column, _WATERWAYS).all()
+    said = (edges.few_words(column) or set()) - entries.UNKNOWN
+    if said and all(DIRECTION_WORDS.get(word) == BOTH for word in said):
+        # These two also say on which side of a street something is.
+        return "dir" in key or not said <= {"b", "both"}
     # With ids, such a table is a traffic model's, which has a row for each direction.
-    return key in _NOT_WATER or (key in _OF_ROADS and not by_ids)
+    return key in _NOT_WATER or (key in OF_ROADS and not by_ids)
 
 
 def _all_waterways(edges: Table) -> bool:

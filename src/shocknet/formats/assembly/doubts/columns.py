@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from shocknet.errors import InputError
 from shocknet.formats.assembly import service
-from shocknet.formats.assembly.directions import BOTH, DIRECTION_WORDS, MEANINGS
+from shocknet.formats.assembly.directions import BOTH, DIRECTION_WORDS, MEANINGS, by_pair
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
@@ -18,29 +19,42 @@ from shocknet.formats.tables.table import Table, listed
 from shocknet.network.origin import Doubt
 
 # These are searched for in a column's key.
-_DIRECTION = "^dir|dir$|direct(ion|ed)|(one|two|both)way|^sens(de|$)|richtung|einbahn|sentido"
+_DIRECTION = (
+    "^dir|dir$|direct(ion|ed)|(one|two|both)way|^sens(de|o$|ounico|$)|richt[iu]?ng|einbahn|sentido"
+    "|suunta|checkvalve"
+)
 _OPPOSITE = "(two|both)way|bidir|^(is)?(revers(ed?|ible)|flip(ped)?)$"
-_OF_THE_WAY_BACK = "(ba|tf|back(ward)?)(lanes|cap(acity)?)|(lanes|cap(acity)?)(ba|tf|back(ward)?)"
+# What a table may state for each direction, and the words for the way back and the way there.
+_OF_A_DIRECTION = "(lanes|cap(acity)?|speed|minutes|time|cost|car|auto|access)"
+_WAY_THERE = {"ba": "ab", "tf": "ft", "backward": "forward", "bwd": "fwd", "back": "", "r": ""}
 _STATUS = (
     "status|lifecycle|^(is|in)?(active|enabled|open|closed|operation(al)?)$|^in(use|network)$"
-    "|^(is)?(built|exist(s|ing))$|betrieb|zustand|^etat|^estado$"
+    "|^(is)?(built|exist(s|ing)|deleted|connected)$|betrieb|zustand|^etat|^estado$|^stato$"
+    "|^op(er)?state?$|^activeflag$|^outage$|^normallyopen$"
 )
+_ENDED = "(abandon|retire|remov|decommission|demoli)[a-z]*"
+_DATE_OF_END = f"{_ENDED}(date|year)|(date|year){_ENDED}"
+# These hold the words above, and are about something else.
+_UNRELATED = "director|redirect|^wind|^distri|^disturb|wavelen|zustandsklasse|inspect|cctv|survey"
 _KIND = "type|kind|class|category|mode|layer"
-_LENGTH = "length|^len|len$|leng$|distan|^dist|l(ä|ae)nge|longueur|lunghezza|^(kilo)?met(er|re)s$"
+_LENGTH = (
+    "length|^len|len$|leng$|l[gn]+th|distan|^dist|l(ä|ae)nge|longueur|lunghezza|^longitud(k?m)?$"
+    "|comprimento|^(kilo)?met(er|re)s$|^mileage$|^lk?m$"
+)
 _PERHAPS_LENGTH = "^(weight|value|cost|impedance|l|w|d)$"
 _THIRD_END = r"^(bus|node|to|target|down(stream)?|nextdown)(node|id)?[23]$"
 _KNOWN_QUANTITY = (
     "cap|volt|kv|mw|diam|flow|speed|lane|slope|rough|width|depth|elev|area|year|date|time|count"
-    "|rat(e|ing)|limit|lat|lon|^[rxyzbg]$|id$"
+    "|rat(e|ing)|limit|(resist|react|suscept|conduct)ance|pressure|lat|lon|^[rxyzbg]$|id$"
 )
 
 _COMPASS = re.compile(r"[nsew]{1,2}b?|(north|south)?(east|west)?(bound)?")
 # Not "closed", as a closed switch conducts.
 _GONE = re.compile(
-    r"(abandon|propos|plann|remov|retir|demolish|decommission|dismantl|cancell?|disus|raz"
-    r"|mothball|disconnect)ed( in place)?|(under[ _])?construction|future|inactive|offline"
-    r"|(out[ _-]of|not in)[ _-]service|geplant|stillgelegt|au(ss|ß)er betrieb|coast ?line"
-    r"|shore ?line|boundary"
+    r"(abandon|propos|plann|remov|retir|demolish|decommission|dismantl|cancell?|disus|raz|shelv"
+    r"|mothball|disconnect|project|delet)ed( in place|\W+\d{4})?|aband?|future|inactive|offline"
+    r"|(under|en)?[ _]?construction|under const|(out[ _-]of|not in)[ _-](service|use)|en projet"
+    r"|geplant|stillgelegt|au(ss|ß)er betrieb|coast ?line|shore ?line|boundary"
 )
 _FAMILIES = {
     "roads": "road|street|highway|motorway|car|auto",
@@ -59,14 +73,18 @@ _OSM_KINDS = ("highway", "railway", "waterway", "power", "aerialway", "barrier",
 def column_doubts(draft: Draft, options: ReadOptions) -> Iterator[str]:
     edges = draft.edges
     used = {*draft.columns.values(), *draft.roles.values()}
-    used |= {edges.spelled(name) for name in service.left_out_values(options)}
-    unused = [column for column in edges.columns if column not in used]
+    used |= (left_out := {edges.spelled(name) for name in service.left_out_values(options)})
+    unused = [c for c in edges.columns if c not in used and not re.search(_UNRELATED, names.key(c))]
     words = {c: found - entries.UNKNOWN for c in unused if (found := edges.few_words(c))}
     decided = "one_way" in draft.columns | draft.roles or draft.follows_flow
     if not (decided or options.one_way is not None or options.one_way_column):
         yield from _directions(edges, words)
+        yield from _ways_back(edges, unused)
     if options.in_service_column is None and options.leave_out != "none":
         yield from _statuses(draft, words)
+        yield from _dates_of_end(edges, unused)
+        if (stated := draft.columns.get("one_way")) in edges.columns and stated not in left_out:
+            yield from _closed_roads(edges, stated)
         if options.leave_out is None and draft.format != "gmns":
             yield from _kinds(edges, words)
     if "length" not in draft.columns and options.length_column is None:
@@ -91,12 +109,6 @@ def _directions(edges: Table, words: dict[str, set[str]]) -> Iterator[str]:
         opposite = re.search(_OPPOSITE, key)
         by_name = re.search(_DIRECTION, key) and not all(map(_COMPASS.fullmatch, said))
         by_values = (said & DIRECTION_WORDS.keys()) - {"b", "both", "ft"}
-        if re.fullmatch(_OF_THE_WAY_BACK, key) and "0" in said:
-            yield Doubt(
-                f"{column!r} is 0 for some links, which were taken as two-way. If they are "
-                f"one-way, use --one-way-column {typed(column)} --one-way-values 0. If not, use "
-                "--one-way-column none."
-            )
         if not (by_name or opposite or by_values or said == {"f", "t", "b"}) or len(said) > 6:
             continue
         if all(MEANINGS.get(word) == BOTH for word in said):
@@ -110,6 +122,45 @@ def _directions(edges: Table, words: dict[str, set[str]]) -> Iterator[str]:
         )
 
 
+def _ways_back(edges: Table, unused: list[str]) -> Iterator[str]:
+    """Traffic models close a direction by giving it no lanes, speed or time."""
+    for column, (back, there) in product(unused, _WAY_THERE.items()):
+        key = names.key(column)
+        if not re.fullmatch(f"{back}{_OF_A_DIRECTION}|{_OF_A_DIRECTION}{back}", key):
+            continue
+        twin = edges.spelled(re.sub(f"^{back}|{back}$", there, key))
+        if twin and by_pair(edges, twin, column).any():
+            remedy = typed(f"{twin},{column}")
+        elif not twin and "0" in (edges.few_words(column) or ()):
+            remedy = f"{typed(column)} --one-way-values 0"
+        else:
+            continue
+        yield Doubt(
+            f"By {column!r}, some links seem closed in one direction, which was not used. If they "
+            f"are one-way, use --one-way-column {remedy}. If not, use --one-way-column none."
+        )
+        return
+
+
+def _closed_roads(edges: Table, column: str) -> Iterator[str]:
+    """In TomTom's maps a two-way road has a blank, and N is closed in both directions."""
+    said = edges.few_words(column) or set()
+    if {"n", ""} <= said and said & {"ft", "tf"}:
+        yield Doubt(
+            f"N in {column!r} was taken as two-way, like a blank. If it marks closed roads, use "
+            f"--leave-out {typed(column + '=N')}. If not, use --leave-out none."
+        )
+
+
+def _dates_of_end(edges: Table, unused: list[str]) -> Iterator[str]:
+    for column in [name for name in unused if re.fullmatch(_DATE_OF_END, names.key(name))]:
+        if 0 < (count := (~edges.holds(column, entries.UNKNOWN)).sum()) < len(edges):
+            yield Doubt(
+                f"{count:,} links have a date in {column!r}, but all were kept. To drop them, use "
+                f"--leave-out {typed(column + '=*')}. To keep them, use --leave-out none."
+            )
+
+
 def _statuses(draft: Draft, words: dict[str, set[str]]) -> Iterator[str]:
     edges = draft.edges
     for column, said in words.items():
@@ -121,7 +172,9 @@ def _statuses(draft: Draft, words: dict[str, set[str]]) -> Iterator[str]:
             continue
         remedy = f"--leave-out {typed(column + '=' + (','.join(sorted(gone)) or 'VALUE'))}"
         if not gone:
-            remedy += f", or fill it with yes and no and use --in-service-column {typed(column)}"
+            remedy += (
+                f", or put no for them and yes for the rest in --in-service-column {typed(column)}"
+            )
         yield Doubt(
             f"{column!r} may mark links that are not in the network ({_some(edges, column)}), but "
             f"all were kept. To drop them, use {remedy}. To keep them, use --leave-out none."

@@ -22,6 +22,7 @@ from shocknet.network.network import Network
 from shocknet.network.origin import Doubt
 
 _DEGREES_FROM_ZERO = 5
+_MOST_FORKS = 0.2
 _ROWS_TRIED, _POSITIONS_TRIED = 1000, 6
 _NAME_THE_ENDS = "name the right ones with --source-column and --target-column"
 
@@ -48,7 +49,12 @@ def doubts_about(
         yield from _measured_in_degrees(network)
     yield from _nodes_at_zero(network)
     if draft.drains and options.one_way is not False:
-        yield from _cycles(network, guessed=draft.is_table and options.one_way is None)
+        guessed = draft.is_table and options.one_way is None
+        cycles = list(_cycles(network, guessed))
+        yield from cycles
+        by_drawing = draft.roles.get("source") == "first point" and "one_way" not in draft.columns
+        if guessed and by_drawing and not cycles:
+            yield from _forks(network)
 
 
 def _wrong_ends(
@@ -117,6 +123,16 @@ def _nodes_at_zero(network: Network) -> Iterator[str]:
         yield Doubt(
             f"Longitude 0 and latitude 0, far from all other nodes, is the position of "
             f"{listed(network.ids[away == 0], 3)}. If that stands for unknown, leave it blank."
+        )
+
+
+def _forks(network: Network) -> Iterator[str]:
+    """Streets that are all drawn northwards have no cycle, but fork far more than rivers do."""
+    forks = int((np.bincount(network.source) > 1).sum())
+    if forks > max(3, network.node_count * _MOST_FORKS):
+        yield Doubt(
+            f"The flow forks at {forks:,} of {network.node_count:,} nodes, as rivers seldom do. If "
+            "the links are two-way, use --no-one-way. If they run as drawn, use --one-way."
         )
 
 
