@@ -93,6 +93,16 @@ ADVISED = {
     "-1": (table("from,to", "1,2", "2,-1", "3,-1"), "1-2 2-2_end 3-3_end"),
     "nan": (table("from,to", "a,nan", "nan,b"), "a-a_end b-b_start"),
     "9999": (table("from,to", "1,9999", "2,9999"), "1-1_end 2-2_end"),
+    "ArcGIS's null": (table("from,to", "a,<Null>", "b,<Null>"), "a-a_end b-b_end"),
+    "the least short integer": (table("from,to", "1,-32768", "2,-32768"), "1-1_end 2-2_end"),
+    "zeros": (table("from,to", "0011,0000", "0012,0000"), "0011-0011_end 0012-0012_end"),
+    "a word among numbers": (table("from,to", "1,OUT", "2,OUT"), "1-1_end 2-2_end"),
+    "rivers that end at -2": (table("id,next_down", "11,13", "12,13", "13,-2", "21,-2"), RIVERS),
+    "a relation between the ends": (
+        table("a pp b", "b pd c", "c pp d", "d pd a"),
+        "a-b b-c c-d a-d",
+    ),
+    "times before the ends": (table("10 a b", "10 b c", "20 c d", "20 d a"), "a-b b-c c-d a-d"),
     "the sea": (table("id,next_down", "11,13", "12,13", "13,sea", "21,sea"), RIVERS),
     "reaches by other names": (
         table("Nr,Ziel,x", "11,13,a", "12,13,a", "13,0,a", "21,0,a"),
@@ -200,6 +210,8 @@ CONVENTIONAL = {
         "1-2 2-3 2-4 2-5",
     ),
     "a road drawn twice": (geojson(*[({"highway": "a"}, [[0, 1], [1, 1], [2, 2]])] * 2), "1-2"),
+    "watersheds": (table("HUC12,TOHUC", "11,13", "12,13", "13,OCEAN", "21,CLOSED BASIN"), RIVERS),
+    "an outlet among names": (table("from,to", "a,Outlet", "b,Outlet"), "Outlet-a Outlet-b"),
     "link and to": (table("link,to", "11,13", "12,13", "13,0", "21,"), RIVERS),
     "the reaches above and below": (
         table("reach_id,from,to", "11,0,13", "12,0,13", "13,11,0", "21,0,0"),
@@ -236,6 +248,9 @@ DOUBTED = {
         "digits",
     ),
     "dates": (table("from,to", "1-Mar,1-40", "1-40,1-41"), "dates of ids: '1-Mar'"),
+    "dates with slashes": (table("from,to", "3/1/2024,1-40", "1-40,1-41"), "dates of ids"),
+    "lost zeros": (table("from,to", "001,002", "2,3"), "'002' and '2' look alike"),
+    "two ids in a cell": (table("from,to", "1,2 3", "2,4", "3,4"), "'2 3' was taken as one id"),
     "a second table": (table("from,to", "1,2", "", "bus0,bus1", "2,3"), "another table"),
     "names with spaces": (table("Troy Albany", "Albany New York", "Troy Utica"), "quote marks"),
     "a third end": (table("bus0,bus1,bus2", "a,b,", "b,c,a"), "'bus2' names further nodes"),
@@ -301,6 +316,13 @@ def test_a_length_that_was_not_used(write, capsys, column, values):
     remedy = FLAGS.search(inspect(capsys, path)[1][0])
     network, left = inspect(capsys, path, *shlex.split(remedy[1]))
     assert (network.length.tolist(), left) == (list(values), [])
+
+
+def test_rivers_under_unknown_names_are_parted_and_directed(write, capsys):
+    path = write(table("SUBID,MAINDOWN", "11,13", "12,13", "13,0", "21,0"))
+    remedy = FLAGS.findall(inspect(capsys, path)[1][0])[1]
+    network, left = inspect(capsys, path, *shlex.split(remedy))
+    assert (spelled(network), left) == (set(RIVERS.replace("mouth", "end").split()), [])
 
 
 def test_naming_a_reach_as_an_end_does_not_join_rivers(read):

@@ -25,7 +25,7 @@ from shocknet.formats.tables.workbook import MORE_EDGES, SHEETS, node_sheet
 from shocknet.network.origin import Doubt
 
 _GEPHI_TYPES = {"directed", "undirected"}
-_ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
+_ARROWS = {"->": True, "-->": True, "→": True, "-": False, "--": False, "<->": False}
 # NetworkX's edge lists, whose commas separate no columns: (0, 0) (0, 1) {'a': 1, 'b': 2}
 _TUPLES = re.compile(f"(?:#.*\n|\n)*+(?:[^\\s,;]+ )?{TUPLE}(?:[ ,;\t]|$)", re.MULTILINE)
 _ROW_IN_ONE_CELL = re.compile(f'^"({TUPLE} {TUPLE}[^"\n]*)"[,;]*$', re.MULTILINE)

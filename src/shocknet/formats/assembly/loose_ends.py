@@ -9,7 +9,18 @@ from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries
 from shocknet.formats.tables.table import listed
 
-NO_NODE_NUMBERS = ("0", "-1", "-9", "-99", "-999", "-9999", "-9998", "-99999")
+NO_NODE_NUMBERS: tuple[str, ...] = (
+    "0",
+    "-1",
+    "-9",
+    "-99",
+    "-999",
+    "-9999",
+    "-9998",
+    "-99999",
+    "-999999",
+)
+NO_NODE_NUMBERS += tuple(str(-(2**bits) + more) for bits in (15, 31) for more in (0, 1))
 
 
 def named_as_no_node(options: ReadOptions) -> list[str]:

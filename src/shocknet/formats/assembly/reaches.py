@@ -20,8 +20,11 @@ from shocknet.formats.tables.table import Table, listed
 from shocknet.network.origin import Doubt
 
 _NO_REACH = entries.UNKNOWN | {end + point for end in NO_NODE_NUMBERS for point in ("", ".0")}
+_NO_REACH |= {"<null>", "ocean", "closed basin"}  # of ArcGIS, and the Watershed Boundary Dataset
 # Names that mean a reach and the next one only where the values agree.
-_PERHAPS_REACH = re.compile(f"{names.EDGE}?(id|no|nr|code)?|(com|feature|flowpath|riv|nhdplus)id")
+_PERHAPS_REACH = re.compile(
+    rf"{names.EDGE}?(id|no|nr|code)?|(com|feature|flowpath|riv|nhdplus)id|huc\d+"
+)
 _PERHAPS_NEXT = re.compile(r"to|(to|down|ds|dn|next)\w+|(flows?|drains?)(in)?to|receiver")
 _MOST_TRIBUTARIES = 3
 # Some builds of the NextGen hydrofabric end all their rivers at this one id.
@@ -129,6 +132,8 @@ def _on_missing(missing: Counter[str], tops: Texts, found: Flags, options: ReadO
             "or join lines at their ends with --snap 0."
         )
     unlike = end.isalpha() and not any(map(str.isalpha, tops))
+    unlike |= not end.isdigit() and all(map(str.isdigit, tops))
+    unlike |= bool(re.fullmatch(r"0+|9{4,}|\W+", end))
     if options.no_node is None and count > (1 if unlike else _MOST_TRIBUTARIES):
         return Doubt(
             f"{note} {count:,} of them join at {end!r}. If that stands for no reach, use "

@@ -16,6 +16,7 @@ from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.assembly.ends import lists_arcs
 from shocknet.formats.assembly.node_columns import NodeColumns
 from shocknet.formats.options import ReadOptions
+from shocknet.formats.tables import entries
 from shocknet.formats.tables.entries import Texts
 from shocknet.formats.tables.table import listed
 from shocknet.network.network import Network
@@ -69,6 +70,20 @@ def _wrong_ends(
                 f"{column!r} is {ids[0]!r} in every row, so the network is a star. If these "
                 f"columns are not the two ends, {_NAME_THE_ENDS}."
             )
+            return
+    if not draft.edges.has_header and columns == ["1", "2"] and "3" in draft.edges.columns:
+        # As in "a likes b", or in a list that starts with times.
+        first, second, third = (
+            set(entries.texts(draft.edges.frame[column].head(_ROWS_TRIED))) for column in "123"
+        )
+        for column, own in (("1", first), ("2", second)):
+            if first.isdisjoint(second) and not all(map(entries.is_number, own & third)):
+                yield Doubt(
+                    f"Columns 1 and 2 were taken as the ends, but it is {column} and 3 that share "
+                    f"ids. If those are the ends, use --source-column {column} --target-column 3. "
+                    "If not, use --source-column 1 --target-column 2."
+                )
+                return
     # A network has at least this many pieces.
     count = int((network.degree > 0).sum()) - network.edge_count
     if count > max(9, network.edge_count / 2) or (count > 2 and set(ends[0]).isdisjoint(ends[1])):
