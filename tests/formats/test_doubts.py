@@ -110,6 +110,10 @@ ADVISED = {
     ),
     "counts as wide as an edge": (table("4 3", "0 1", "1 2", "2 3"), "0-1 1-2 2-3"),
     "the header of pandas": (table("0,1", "a,b", "b,c", "c,d"), "a-b b-c c-d"),
+    "half a matrix": (table(",a,b,c", "a,0,1,0", "b,0,0,1", "c,0,0,0"), "a-b b-c"),
+    "9999 in a matrix": (table(",a,b,c", "a,0,3,9999", "b,3,0,2", "c,9999,2,0"), "a-b b-c"),
+    "-1 in a matrix": (table(",a,b,c", "a,0,3,-1", "b,3,0,2", "c,-1,2,0"), "a-b b-c"),
+    "lists of successors": ('{"a": ["b"], "b": ["a", "c"], "c": []}', "a-b b>c"),
     "a shared vertex": (tee("vertex"), "1>2 2>3 4>2"),
     "an end on a line": (tee("segment"), "1>2 2>3 4>2"),
     "an end near a line": (tee("gap"), "1>2 2>3 4>2"),
@@ -229,6 +233,14 @@ CONVENTIONAL = {
         table("FROMCOMID,TOCOMID", "1,0", "0,2", "2,0"),
         "1>1_mouth 2_head>2 2>2_mouth",
     ),
+    "a matrix from R": (table(",V1,V2,V3", "1,0,1,0", "2,1,0,1", "3,0,1,0"), "1-2 2-3"),
+    "a matrix below its size": (table("3", "0 1 0", "1 0 1", "0 1 0"), "1-2 2-3"),
+    "METIS with weights": (table("4 3 1", "2 5", "1 5 3 7", "2 7 4 9", "3 9"), "1-2 2-3 3-4"),
+    "METIS with weights of nodes": (table("3 2 010 2", "7 7 2", "7 7 1 3", "7 7 2"), "1-2 2-3"),
+    "arrows of vis.js": (
+        '{"edges": [{"from": 1, "to": 2, "arrows": "to"}, {"from": 2, "to": 3}]}',
+        "1>2 2-3",
+    ),
     "a tilde": (table("from~to~name", "1~2~a, b", "2~3~c"), "1-2 2-3"),
     "accents in JSON": (
         lines({"from_node": "a", "to_node": "e\u0301"}, {"from_node": "\xe9", "to_node": "b"}),
@@ -254,6 +266,10 @@ DOUBTED = {
     "a second table": (table("from,to", "1,2", "", "bus0,bus1", "2,3"), "another table"),
     "names with spaces": (table("Troy Albany", "Albany New York", "Troy Utica"), "quote marks"),
     "a third end": (table("bus0,bus1,bus2", "a,b,", "b,c,a"), "'bus2' names further nodes"),
+    "another list in JSON": (
+        '{"nodes": [1, 2, 3], "links": [[1, 2]], "trafos": [{"hv": 2, "lv": 3}]}',
+        "the list 'trafos'",
+    ),
     "an unknown section": (PIPES + "[SIPHONS]\ns b c 5\n", r"\[SIPH…\] from line 8"),
     "links after the end": (PIPES + "[END]\n[PIPES]\nq b c 5\n", r"\[END\] \[PIPE"),
 }

@@ -86,7 +86,10 @@ def from_geojson(file: File, options: ReadOptions) -> Features:
     document = parse_json(file.text, file.label)
     kind = document.get("type") if isinstance(document, dict) else None
     if not isinstance(kind, str):
-        raise InputError(f"{file.label} is JSON, but neither GeoJSON nor pandapower's. Export one.")
+        raise InputError(
+            f"{file.label} is JSON, but neither GeoJSON nor pandapower's, and has no list of "
+            "links. Export one of these, or write the graph with NetworkX's node_link_data."
+        )
     features = {"FeatureCollection": document.get("features"), "Feature": [document]}.get(
         kind, [{"geometry": document}]
     )

@@ -10,6 +10,7 @@ from shocknet.formats.graphs.text_rows import Row, text_rows, trimmed
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import names
 from shocknet.formats.tables.table import Table
+from shocknet.network.origin import Doubt
 
 _SAMPLE = 50
 
@@ -38,9 +39,22 @@ def from_lists(rows: Sequence[Row], label: str, options: ReadOptions) -> Draft:
         [cells[:1] for _, cells in rows], [place for place, _ in rows], label, ["id"]
     )
     note = "Each row was read as a node and its neighbours."
-    if options.one_way is None:
+    if options.one_way is None and _looks_directed(rows):
+        note = Doubt(
+            f"{note} Not all of these name it back, yet all edges were taken as two-way. If they "
+            "lead from the node only, use --one-way. If not, use --no-one-way."
+        )
+    elif options.one_way is None:
         note += " If the edges lead from the node to these only, use --one-way."
     return Draft(edges, nodes, notes=[note])
+
+
+def _looks_directed(rows: Sequence[Row]) -> bool:
+    """An undirected graph has each edge in both rows, or each only in the earlier or later one."""
+    row = {cells[0]: at for at, (_, cells) in enumerate(rows)}
+    arcs = {(row[cells[0]], row.get(other, len(rows))) for _, cells in rows for other in cells[1:]}
+    both_ways = any(a < b for a, b in arcs) and any(a > b for a, b in arcs)
+    return both_ways and any((b, a) not in arcs for a, b in arcs)
 
 
 def _lists(rows: Sequence[Row]) -> list[Row]:
@@ -92,9 +106,11 @@ def _is_list(rows: Sequence[Row]) -> bool:
 
 def _may_be_metis(rows: Sequence[Row]) -> bool:
     """Two counts, above rows that are not all edges."""
+    if len({len(cells) for _, cells in rows}) < 2:
+        return False
     if len({len(cells) for _, cells in rows[1:]}) < 2 and all(len(c) < 4 for _, c in rows):
         return False
-    return bool(re.fullmatch(r"\d{1,9} \d{1,12}( 0+)?", " ".join(rows[0][1])))
+    return bool(re.fullmatch(r"\d{1,9} \d{1,12}( [01]{1,3}( \d)?)?", " ".join(rows[0][1])))
 
 
 def _metis(rows: Sequence[Row]) -> list[Row]:
@@ -102,6 +118,10 @@ def _metis(rows: Sequence[Row]) -> list[Row]:
     if not _may_be_metis(rows):
         return []
     (_, counts), *body = rows
+    # The third word says whether there are sizes and weights of nodes, and weights of edges.
+    sized, weighted, paired = map(int, "".join(counts[2:3]).zfill(3))
+    skipped = sized + weighted * int("".join(counts[3:]) or 1)
+    body = [(place, cells[skipped :: 1 + paired]) for place, cells in body]
     lists = {str(node): cells for node, (_, cells) in enumerate(body, 1)}
     fits = len(body) == int(counts[0]) > 0 and sum(map(len, lists.values())) == 2 * int(counts[1])
     if not fits or not _is_mutual(lists):

@@ -1,5 +1,6 @@
 """Adjacency matrices, and how to tell them from a table of edges."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from shocknet.formats.graphs.text_rows import Row, text_rows, trimmed
 from shocknet.formats.options import ReadOptions
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.table import Table
+from shocknet.network.origin import Doubt
 
 _SAMPLE = 50
 _NEEDS = (
@@ -73,9 +75,14 @@ def matrix_in(table: Table, options: ReadOptions) -> Draft | None:
 
 def _matrix(rows: Sequence[Row], decimal: str | None) -> _Matrix | None:
     """With the nodes' names on both sides, above only, at the left only, or nowhere."""
+    if rows and trimmed(rows[0][1]) == [str(len(rows) - 1)]:
+        rows = rows[1:]  # the number of nodes
     if len(rows) < 2:
         return None
     top, side = trimmed(rows[0][1]), [cells[0] for _, cells in rows]
+    # R puts a letter before the name of a column that is a number.
+    if any(top[1 - len(rows) :] == [letter + node for node in side[1:]] for letter in "VX"):
+        top = ["", *side[1:]]
     numbered = [str(number) for number in range(1, len(rows) + 1)]
     if _has_names_on_both_sides(top, side[1:]):
         layouts = [(side[1:], top[1 - len(rows) :], 1, 1)]
@@ -195,10 +202,31 @@ def _from_matrix(matrix: _Matrix, label: str, options: ReadOptions) -> Draft:
         f"The table was read as the adjacency matrix of {size:,} nodes. {_OTHERWISE}"
     )
     if not symmetric and options.one_way is None:
-        draft.notes.append(
+        note = (
             "The matrix is not symmetric, so an entry leads from its row to its column. "
             "For two-way edges, use --no-one-way."
         )
-    if len(set(entry["value"][rows != columns])) > 1 and options.length_column is None:
-        draft.notes.append("If the entries are lengths, use --length-column value.")
+        if (rows <= columns).all() or (rows >= columns).all():
+            note = Doubt(f"{note} Only one half is filled in. If that is meant, use --one-way.")
+        draft.notes.append(note)
+    if options.leave_out is None:
+        draft.notes += _fillers(values[rows, columns][rows != columns])
     return draft
+
+
+def _fillers(values: Floats) -> list[str]:
+    """Tables of distances have -1 or a huge number for no edge."""
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) < 2:
+        return []
+    at = 0 if distinct[0] < 0 < distinct[1] else -1
+    filler = f"{distinct[at]:.0f}"
+    huge = re.fullmatch("9{3,}|10{3,}|2147483647", filler) and distinct[-1] > 10 * distinct[-2]
+    if not (huge or at == 0) or distinct[at] % 1 or counts[at] < len(values) / 4:
+        return []
+    return [
+        Doubt(
+            f"{counts[at]:,} entries of {filler} were taken as edges. If they stand for none, use "
+            f"--leave-out value={filler}. If they are edges, use --leave-out none."
+        )
+    ]

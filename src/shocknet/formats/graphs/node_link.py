@@ -57,7 +57,12 @@ def read(file: File, options: ReadOptions) -> Draft:
         own = link.pop("directed", directed and not link.pop("undirected", False))
         graph.edge_ids.append(_id(link.pop("key", None)) or None)
         graph.add_edge(f"link {number}", (source, target), own in (True, "true"), link)
-    return graph.draft()
+    draft = graph.draft()
+    for key, items in top.items():
+        if key not in ("nodes", listing) and isinstance(items, list) and items:
+            rows = [list(_flat(item).values()) for item in items if isinstance(item, dict)]
+            draft.unread |= {f"the list {key!r}": rows} if rows else {}
+    return draft
 
 
 def _top(document: Any) -> Record:
