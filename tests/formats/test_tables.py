@@ -87,7 +87,14 @@ def test_a_guessed_code_page_is_reported_and_can_be_named(read):
 
 @pytest.mark.parametrize(
     ("node", "encoding"),
-    [("Łódź", "cp1250"), ("Москва", "cp1251"), ("北京", "gbk"), ("東京都", "cp932")],
+    [
+        ("Łódź", "cp1250"),
+        ("Москва", "cp1251"),
+        ("北京", "gbk"),
+        ("東京都", "cp932"),
+        ("Αθήνα", "cp1253"),
+        ("台北", "big5"),
+    ],
 )
 def test_an_unclear_code_page_must_not_garble_an_id(read, node, encoding):
     content = f"source,target\n{node},a\n".encode(encoding)
@@ -95,6 +102,18 @@ def test_an_unclear_code_page_must_not_garble_an_id(read, node, encoding):
         read(content)
     assert read(content, encoding=encoding).ids[0] == node
     assert read(f"source,target,remark\na,b,{node}\n".encode(encoding)).edge_count == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Třebíč", "cp1250"), ("Muğla", "cp1254"), ("Šiauliai", "cp1257"), ("Тверская", "cp1251")],
+)
+def test_a_name_that_looks_garbled_is_doubted(read, name, encoding):
+    content = f"source,target,name\na,b,{name}\n".encode(encoding)
+    with pytest.warns(sn.ShocknetWarning, match=f"'{name}' in {encoding}.*--encoding"):
+        read(content)
+    network = read(content, encoding=encoding)
+    assert (network.links["name"].tolist(), network.origin.warnings) == ([name], ())
 
 
 def test_western_ids_need_no_encoding(read):

@@ -111,7 +111,7 @@ def assemble(
         network = replace(network, length=measure_between(draft, network))
     notes = [*draft.edges.notes, *(note for t in tables for note in t.table.notes + t.notes)]
     notes += [*draft.notes, *doubts_about(draft, keep, (source, target), tables, network, options)]
-    code_pages.check_guess(notes, network.ids)
+    notes += code_pages.check_guess(notes, network)
     origin = replace(
         origin,
         columns={role: draft.columns[role] for role in _ROLES if role in draft.columns},
