@@ -241,6 +241,7 @@ CONVENTIONAL = {
         '{"edges": [{"from": 1, "to": 2, "arrows": "to"}, {"from": 2, "to": 3}]}',
         "1>2 2-3",
     ),
+    "KML through GDAL": (lines(*[{"begin": None, "end": None}] * 2), "1>2 2>3"),
     "a tilde": (table("from~to~name", "1~2~a, b", "2~3~c"), "1-2 2-3"),
     "accents in JSON": (
         lines({"from_node": "a", "to_node": "e\u0301"}, {"from_node": "\xe9", "to_node": "b"}),

@@ -222,6 +222,7 @@ def test_routelink(read, tmp_path, form):
         ("#\na 2\nb {}\nc {}\nb 0\n", "multiline"),
         ('<?xml version="1.0"?>\n<osm version="0.6"/>', "OpenStreetMap"),
         ('<?xml version="1.0"?>\n<!DOCTYPE network SYSTEM "network_v2.dtd">\n<network/>', "MATSim"),
+        ('<?xml version="1.0"?>\n<!-- made with <input/> -->\n<edges>', "netconvert -n"),
         ('<rdf:RDF xmlns:cim="x"/>', "CGMES"),
         ("$VISION\n* a Visum network\n", "Visum"),
         ("08/19/93 UW ARCHIVE\nBUS DATA FOLLOWS 14 ITEMS\n", "cdf2mpc"),

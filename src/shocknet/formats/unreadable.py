@@ -16,7 +16,7 @@ class _Format(NamedTuple):
 
 
 def _root(tag: str) -> str:
-    return rf"\A\s*(<[?!][^>]*>\s*)*<(\w+:)?({tag})[\s>]"
+    return rf"\A\s*(?><!--(?s:.*?)-->\s*|<[?!][^>]*>\s*)*+<(\w+:)?({tag})[\s>]"
 
 
 def _netconvert(option: str) -> str:
@@ -57,7 +57,7 @@ _FORMATS = [
         ("an XGMML graph", ".xgmml", r"xmlns=\"http://www.cs.rpi.edu/XGMML",
          "Open it in Cytoscape, and export it as GraphML."),
         ("a UCINET DL file", ".dl", r"\A\s*dl[\s,]+n\s*=", _IGRAPH.format(", 'dl'")),
-        ("an LGL graph", ".lgl", "", _IGRAPH.format("")),
+        ("an LGL graph", ".lgl", "", _IGRAPH.format(", directed=False")),
         ("a GDF graph or a Gephi project", ".gdf .gephi", r"\Anodedef>", _GEPHI),
         ("a Trivial Graph Format file", ".tgf", "", _GEPHI),
         ("a LEDA graph", ".leda", r"^LEDA\.GRAPH", _NETWORKX.format("read_leda(FILE)")),
@@ -70,7 +70,7 @@ _FORMATS = [
         ("a binary case of PSS/E, PSLF, PowerWorld or PowerFactory", ".sav .pwb .pfd", "", _CLOSED),
         ("a PSS/E RAWX case", ".rawx", r'\A\s*\{\s*"(general|network)"(?s:.{0,300})"caseid"',
          _POWSYBL),
-        ("a PowSyBl network", ".xiidm .iidm .jiidm", r"xmlns:iidm=", _POWSYBL),
+        ("a PowSyBl network", ".xiidm .iidm .jiidm .biidm", r"xmlns:iidm=", _POWSYBL),
         ("a PowerFactory DGS export", ".dgs", r"^\$\$General;", _POWSYBL),
         ("a CIM or CGMES model", "", r"xmlns:cim=", _PANDAPOWER.format("from_cim")),
         ("a UCTE-DEF case", ".uct .ucte", r"\A##C \d{4}\.", _PANDAPOWER.format("from_ucte")),
@@ -89,7 +89,8 @@ _FORMATS = [
         ("a plain edge or node file of SUMO", "", _root("edges|nodes"),
          "Build the network with: netconvert -n NAME.nod.xml -e NAME.edg.xml -o roads.net.xml"),
         ("a SUMO configuration", ".sumocfg", "", "Give the .net.xml file that it names."),
-        ("a MATSim network", "", r"<!DOCTYPE network\b", _netconvert("matsim-files")),
+        ("a MATSim network", "", r"<!DOCTYPE network\b",
+         _netconvert("matsim.keep-length --matsim-files")),
         ("an OpenDRIVE map", ".xodr", _root("OpenDRIVE"), _netconvert("opendrive-files")),
         ("a Visum network", "", r"\A\$VISION", _netconvert("visum-file")),
         ("a Vissim network", ".inpx", "", _netconvert("vissim-file")),

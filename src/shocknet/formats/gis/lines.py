@@ -55,6 +55,12 @@ def from_features(features: Features, options: ReadOptions, points: Table | None
     edges = replace(table, frame=table.frame[is_edge])
     edges.frame = edges.frame if is_edge.all() else edges.frame.dropna(axis="columns", how="all")
     by_ids = options.snap is None and not options.split_lines
+    if not (options.source_column or options.target_column):
+        # GDAL gives each layer from KML the columns begin and end, for times.
+        unfilled = [
+            p for p in names.end_pairs(edges.columns) if not any(map(any, map(edges.texts, p)))
+        ]
+        edges.frame = edges.frame.drop(columns=[column for pair in unfilled for column in pair])
     draft = from_ids(edges, options) if by_ids else None
     if draft is not None:
         links = (np.cumsum(is_edge) - 1)[rows]
