@@ -13,6 +13,7 @@ from formats.samples import edges, geojson
 
 import shocknet as sn
 from shocknet.cli.main import run
+from shocknet.formats.waveform import read_waveforms
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 
@@ -242,6 +243,17 @@ CONVENTIONAL = {
         "1>2 2-3",
     ),
     "KML through GDAL": (lines(*[{"begin": None, "end": None}] * 2), "1>2 2>3"),
+    "a name made of names": (table("from,to", "a,b", "b,a b"), "a-b a_b-b"),
+    "lanes that are not tagged": (
+        lines({"highway": "a", "lanes:forward": 2}, {"highway": "a", "lanes:backward": 1}),
+        "1-2 2-3",
+    ),
+    "arrows between the ends": (table("a -> b", "b --> c", "c <-> d"), "a>b b>c c-d"),
+    "rcost": (chain("length,cost,rcost", "1,1,-1", "1,1,1"), "1>2 2-3"),
+    "the JSON Graph Format": (
+        '{"graph": {"nodes": {"a": {}, "b": {}}, "edges": [{"source": "a", "target": "b"}]}}',
+        "a>b",
+    ),
     "a tilde": (table("from~to~name", "1~2~a, b", "2~3~c"), "1-2 2-3"),
     "accents in JSON": (
         lines({"from_node": "a", "to_node": "e\u0301"}, {"from_node": "\xe9", "to_node": "b"}),
@@ -271,6 +283,9 @@ DOUBTED = {
         '{"nodes": [1, 2, 3], "links": [[1, 2]], "trafos": [{"hv": 2, "lv": 3}]}',
         "the list 'trafos'",
     ),
+    "a third winding": (table("I,J,K", "1,2,3", "2,3,0"), "'K' names further nodes"),
+    "a tertiary bus": (table("from,to,tertiary_bus", "1,2,3", "2,3,"), "further nodes"),
+    "lengths in two units": (chain("length,unit", "300,m", "4,km"), "several units"),
     "an unknown section": (PIPES + "[SIPHONS]\ns b c 5\n", r"\[SIPH…\] from line 8"),
     "links after the end": (PIPES + "[END]\n[PIPES]\nq b c 5\n", r"\[END\] \[PIPE"),
 }
@@ -340,6 +355,13 @@ def test_rivers_under_unknown_names_are_parted_and_directed(write, capsys):
     remedy = FLAGS.findall(inspect(capsys, path)[1][0])[1]
     network, left = inspect(capsys, path, *shlex.split(remedy))
     assert (spelled(network), left) == (set(RIVERS.replace("mouth", "end").split()), [])
+
+
+def test_clock_times_without_a_colon_are_noted(read, write):
+    network, path = read(chain("x", 1)), write(table("time,q", "0000,0", "0630,5"), "wave.csv")
+    assert "write them as 06:30" in read_waveforms(path, network, ["1"], 3600).notes[0]
+    path = write(table("time,q", "00:00,0", "06:30,5"), "wave.csv")
+    assert read_waveforms(path, network, ["1"], 3600).by_node["1"][0].tolist() == [0, 6.5]
 
 
 def test_naming_a_reach_as_an_end_does_not_join_rivers(read):

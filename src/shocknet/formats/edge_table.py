@@ -156,6 +156,7 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
         marks = table.texts(columns[1])
         if set(marks) <= _ARROWS.keys():
             arcs = np.array([_ARROWS[mark] for mark in marks])
+            del table.frame[columns[1]]  # or it would be doubted as a column of directions
             return Draft(table, roles={"source": columns[0], "target": columns[2]}, one_way=arcs)
     if options.header is None:
         check_first_row(table)

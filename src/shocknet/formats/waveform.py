@@ -136,6 +136,11 @@ def _times(table: Table, column: str, seconds: float | None) -> tuple[Floats, st
                 f"The times of {table.label} start at {times.min():,.0f}, far from 0 for their "
                 "span. If they stand for dates, write them as 2024-03-31 14:30."
             )
+        elif min(text)[0] == "0" and all(re.fullmatch(r"[0-2]\d[0-5]\d", cell) for cell in text):
+            table.notes.append(
+                f"The times of {table.label}, such as {text[1]}, were read as plain numbers. "
+                "If they are clock times, write them as 06:30."
+            )
         return times, None
     if seconds is None:
         raise InputError(

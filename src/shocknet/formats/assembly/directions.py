@@ -96,7 +96,7 @@ def states_directions(edges: Table, options: ReadOptions) -> bool:
 
 def closed_by_cost(edges: Table) -> np.ndarray | None:
     """In pgRouting's tables, whether each link is closed along it, and against it."""
-    along, against = edges.spelled("cost"), edges.spelled("reverse_cost")
+    along, against = edges.spelled("cost"), edges.spelled("reverse_cost") or edges.spelled("rcost")
     if not along or not against:
         return None
     try:

@@ -77,6 +77,8 @@ def _top(document: Any) -> Record:
     for wrapper in ("elements", "graph"):
         if wrapper in document and not {"links", "edges", "adjacency"} & document.keys():
             inner = document[wrapper]
+            if wrapper == "graph" and isinstance(inner, dict) and type(inner.get("nodes")) is dict:
+                document = {"directed": True} | document  # the default of the JSON Graph Format
             return document | (inner if isinstance(inner, dict) else _top(inner))
     return document
 

@@ -13,6 +13,7 @@ from shocknet.formats.assembly import service
 from shocknet.formats.assembly.directions import BOTH, DIRECTION_WORDS, MEANINGS, by_pair
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.options import ReadOptions
+from shocknet.formats.roads.units import unit_named
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.names import typed
 from shocknet.formats.tables.table import Table, listed
@@ -26,7 +27,7 @@ _DIRECTION = (
 _OPPOSITE = "(two|both)way|bidir|^(is)?(revers(ed?|ible)|flip(ped)?)$"
 # What a table may state for each direction, and the words for the way back and the way there.
 _OF_A_DIRECTION = "(lanes|cap(acity)?|speed|minutes|time|cost|car|auto|access)"
-_WAY_THERE = {"ba": "ab", "tf": "ft", "backward": "forward", "bwd": "fwd", "back": "", "r": ""}
+_WAY_THERE = {"ba": "ab", "tf": "ft", "backward": "forward", "bwd": "fwd", "back": ""}
 _STATUS = (
     "status|lifecycle|^(is|in)?(active|enabled|open|closed|operation(al)?)$|^in(use|network)$"
     "|^(is)?(built|exist(s|ing)|deleted|connected)$|betrieb|zustand|^etat|^estado$|^stato$"
@@ -42,7 +43,9 @@ _LENGTH = (
     "|comprimento|^(kilo)?met(er|re)s$|^mileage$|^lk?m$"
 )
 _PERHAPS_LENGTH = "^(weight|value|cost|impedance|l|w|d)$"
-_THIRD_END = r"^(bus|node|to|target|down(stream)?|nextdown)(node|id)?[23]$"
+_THIRD_END = (
+    r"^(bus|node|to|target|down(stream)?|nextdown)(node|id)?[23]$|^(tert(iary)?|third)(bus|node)"
+)
 _KNOWN_QUANTITY = (
     "cap|volt|kv|mw|diam|flow|speed|lane|slope|rough|width|depth|elev|area|year|date|time|count"
     "|rat(e|ing)|limit|(resist|react|suscept|conduct)ance|pressure|lat|lon|^[rxyzbg]$|id$"
@@ -79,7 +82,8 @@ def column_doubts(draft: Draft, options: ReadOptions) -> Iterator[str]:
     decided = "one_way" in draft.columns | draft.roles or draft.follows_flow
     if not (decided or options.one_way is not None or options.one_way_column):
         yield from _directions(edges, words)
-        yield from _ways_back(edges, unused)
+        if not edges.spelled("highway"):  # OpenStreetMap leaves lanes:backward out at will
+            yield from _ways_back(edges, unused)
     if options.in_service_column is None and options.leave_out != "none":
         yield from _statuses(draft, words)
         yield from _dates_of_end(edges, unused)
@@ -89,6 +93,8 @@ def column_doubts(draft: Draft, options: ReadOptions) -> Iterator[str]:
             yield from _kinds(edges, words)
     if "length" not in draft.columns and options.length_column is None:
         yield from _lengths(draft, unused)
+    elif "length" in draft.columns:
+        yield from _mixed_units(edges, words)
     if draft.is_table:
         yield from _third_ends(draft, unused)
 
@@ -227,9 +233,21 @@ def _lengths(draft: Draft, unused: list[str]) -> Iterator[str]:
         )
 
 
+def _mixed_units(edges: Table, words: dict[str, set[str]]) -> Iterator[str]:
+    for column, said in words.items():
+        named = re.fullmatch("(len(gth)?)?(units?|uom)", names.key(column))
+        if named and len({unit_named("length", word) for word in said} - {None}) > 1:
+            yield Doubt(
+                f"{column!r} has several units ({_some(edges, column)}), but the lengths were "
+                "taken as they stand. If these are their units, give all lengths in one."
+            )
+
+
 def _third_ends(draft: Draft, unused: list[str]) -> Iterator[str]:
     edges = draft.edges
-    for column in [name for name in unused if re.search(_THIRD_END, names.key(name))]:
+    # PSS/E's tables call the buses of a transformer I, J and K.
+    third = _THIRD_END + "|^k$" * (names.key(draft.columns["target"]) == "j")
+    for column in [name for name in unused if re.search(third, names.key(name))]:
         ends = {node for end in ("source", "target") for node in edges.texts(str(draft.roles[end]))}
         if known := (set(edges.texts(column)) - {"0"}) & ends:
             yield Doubt(

@@ -155,7 +155,8 @@ def _no_ids(draft: Draft, network: Network, found: dict[str, int], text: str) ->
                 "table. Give the file one header, and the same columns in all its rows."
             )
     for node in network.ids[:_IDS_TRIED]:
-        parts = set(re.split(r"[\s,;|]+", node))
+        # A name may be made of other names, with spaces between.
+        parts = set(re.split(r"\s*[,;|]\s*|(?<=\d) +", node))
         if len(parts) > 1 and all(part in network.ids for part in parts):
             yield Doubt(
                 f"{node!r} was taken as one id, but lists other nodes. If it stands for a link to "
