@@ -60,8 +60,8 @@ def read(file: File, options: ReadOptions) -> Draft:
     draft = graph.draft()
     for key, items in top.items():
         if key not in ("nodes", listing) and isinstance(items, list) and items:
-            rows = [list(_flat(item).values()) for item in items if isinstance(item, dict)]
-            draft.unread |= {f"the list {key!r}": rows} if rows else {}
+            cells = [list(_flat(item).values()) for item in items if isinstance(item, dict)]
+            draft.unread |= {f"the list {key!r}": cells} if cells else {}
     return draft
 
 

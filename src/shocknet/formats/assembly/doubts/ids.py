@@ -113,7 +113,7 @@ def _alike(ids: list[str]) -> Iterator[str]:
     text = unicodedata.normalize("NFKC", written).casefold()
     text = " ".join(re.sub(r",(?<=\d,)(?=\d{3}\b)", "", text).split())
     # A spreadsheet drops the zeros in front of a number.
-    text = re.sub(r"\x000+(?=\d+(?:\x00|$))", "\0", "\0" + text)[1:]
+    text = re.sub(r"\x00[0]0*(?=\d+(?:\x00|$))", "\0", "\0" + text)[1:]
     if text == written:
         return
     plain = pd.Index(text.split("\0"), dtype=object)
