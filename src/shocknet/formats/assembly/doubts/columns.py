@@ -13,7 +13,6 @@ from shocknet.formats.assembly import service
 from shocknet.formats.assembly.directions import BOTH, DIRECTION_WORDS, MEANINGS, by_pair
 from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.options import ReadOptions
-from shocknet.formats.roads.units import unit_named
 from shocknet.formats.tables import entries, names
 from shocknet.formats.tables.names import typed
 from shocknet.formats.tables.table import Table, listed
@@ -42,6 +41,7 @@ _LENGTH = (
     "length|^len|len$|leng$|l[gn]+th|distan|^dist|l(ä|ae)nge|longueur|lunghezza|^longitud(k?m)?$"
     "|comprimento|^(kilo)?met(er|re)s$|^mileage$|^lk?m$"
 )
+_UNITS = ("m|met(er|re)s?", "km|kilomet(er|re)s?", "ft|feet|foot", "mi|miles?")
 _PERHAPS_LENGTH = "^(weight|value|cost|impedance|l|w|d)$"
 _THIRD_END = (
     r"^(bus|node|to|target|down(stream)?|nextdown)(node|id)?[23]$|^(tert(iary)?|third)(bus|node)"
@@ -236,7 +236,7 @@ def _lengths(draft: Draft, unused: list[str]) -> Iterator[str]:
 def _mixed_units(edges: Table, words: dict[str, set[str]]) -> Iterator[str]:
     for column, said in words.items():
         named = re.fullmatch("(len(gth)?)?(units?|uom)", names.key(column))
-        if named and len({unit_named("length", word) for word in said} - {None}) > 1:
+        if named and sum(any(re.fullmatch(unit, w) for w in said) for unit in _UNITS) > 1:
             yield Doubt(
                 f"{column!r} has several units ({_some(edges, column)}), but the lengths were "
                 "taken as they stand. If these are their units, give all lengths in one."
