@@ -13,6 +13,7 @@ from formats.samples import edges, geojson
 
 import shocknet as sn
 from shocknet.cli.main import run
+from shocknet.formats.waveform import read_waveforms
 
 pytestmark = pytest.mark.filterwarnings("ignore::shocknet.ShocknetWarning")
 
@@ -53,6 +54,27 @@ ADVISED = {
     "F and T in a table": (chain("oneway", "F", "T"), "1>2 3>2"),
     "F and T on lines": (lines({"oneway": "F"}, {"oneway": "T"}), "1-2 2>3"),
     "no lanes back": (chain("BA_LANES", 0, 2), "1>2 2-3"),
+    "lanes in each direction": (chain("AB_LANES,BA_LANES", "1,0", "0,2", "1,1"), "1>2 3>2 3-4"),
+    "minutes in each direction": (chain("FT_Minutes,TF_Minutes", "1,-1", ",2"), "1>2 3>2"),
+    "access in each direction": (
+        lines(*({"car_forward": "Primary", "car_backward": way} for way in ("Forbidden", "A"))),
+        "1>2 2-3",
+    ),
+    "arrows": (chain("relation", "->", "<-", "<->"), "1>2 3>2 3-4"),
+    "Dutch roads": (
+        lines(*({"RIJRICHTNG": code} for code in "HTB")),
+        "1>2 3>2 3-4",
+        {"ALONG,AGAINST": "H,T"},
+    ),
+    "TomTom's closed roads": (chain("ONEWAY", "FT", "", "N"), "1>2 2-3"),
+    "streets drawn one way": (
+        geojson(*(({}, [[x, 0], end]) for x in range(4) for end in ([x, 1], [x + 1, 0]))),
+        "1-2 1-3 3-4 3-5 5-6 5-7 7-8 7-9",
+    ),
+    "INSPIRE's condition": (chain("condition", "functional", "underConstruction"), "1-2"),
+    "a plan with its year": (chain("phase", "Existing", "Proposed - 2030"), "1-2"),
+    "a flag of activity": (chain("ACTIVEFLAG", 1, 0), "1-2", {"VALUE": "0"}),
+    "a date of abandonment": (chain("DATE_ABANDONED", "", "2001-02-03", "1999-01-01"), "1-2"),
     "colons": (table("1:2", "2:3", "3:4"), "1-2 2-3 3-4"),
     "rows that are arcs": (table("u,v", "1,2", "2,1", "2,3"), "1-2 2>3"),
     "a ring of streets": (
@@ -72,6 +94,16 @@ ADVISED = {
     "-1": (table("from,to", "1,2", "2,-1", "3,-1"), "1-2 2-2_end 3-3_end"),
     "nan": (table("from,to", "a,nan", "nan,b"), "a-a_end b-b_start"),
     "9999": (table("from,to", "1,9999", "2,9999"), "1-1_end 2-2_end"),
+    "ArcGIS's null": (table("from,to", "a,<Null>", "b,<Null>"), "a-a_end b-b_end"),
+    "the least short integer": (table("from,to", "1,-32768", "2,-32768"), "1-1_end 2-2_end"),
+    "zeros": (table("from,to", "0011,0000", "0012,0000"), "0011-0011_end 0012-0012_end"),
+    "a word among numbers": (table("from,to", "1,OUT", "2,OUT"), "1-1_end 2-2_end"),
+    "rivers that end at -2": (table("id,next_down", "11,13", "12,13", "13,-2", "21,-2"), RIVERS),
+    "a relation between the ends": (
+        table("a pp b", "b pd c", "c pp d", "d pd a"),
+        "a-b b-c c-d a-d",
+    ),
+    "times before the ends": (table("10 a b", "10 b c", "20 c d", "20 d a"), "a-b b-c c-d a-d"),
     "the sea": (table("id,next_down", "11,13", "12,13", "13,sea", "21,sea"), RIVERS),
     "reaches by other names": (
         table("Nr,Ziel,x", "11,13,a", "12,13,a", "13,0,a", "21,0,a"),
@@ -79,6 +111,10 @@ ADVISED = {
     ),
     "counts as wide as an edge": (table("4 3", "0 1", "1 2", "2 3"), "0-1 1-2 2-3"),
     "the header of pandas": (table("0,1", "a,b", "b,c", "c,d"), "a-b b-c c-d"),
+    "half a matrix": (table(",a,b,c", "a,0,1,0", "b,0,0,1", "c,0,0,0"), "a-b b-c"),
+    "9999 in a matrix": (table(",a,b,c", "a,0,3,9999", "b,3,0,2", "c,9999,2,0"), "a-b b-c"),
+    "-1 in a matrix": (table(",a,b,c", "a,0,3,-1", "b,3,0,2", "c,-1,2,0"), "a-b b-c"),
+    "lists of successors": ('{"a": ["b"], "b": ["a", "c"], "c": []}', "a-b b>c"),
     "a shared vertex": (tee("vertex"), "1>2 2>3 4>2"),
     "an end on a line": (tee("segment"), "1>2 2>3 4>2"),
     "an end near a line": (tee("gap"), "1>2 2>3 4>2"),
@@ -104,6 +140,30 @@ CONVENTIONAL = {
     ),
     "ends named for the flow": (table("us,ds,flowdir", "1,2,Against Digitized"), "1>2"),
     "HERE": (chain("DIR_TRAVEL", "F", "T", "B"), "1>2 3>2 3-4"),
+    "HERE's closed roads": (lines(*({"DIR_TRAVEL": code} for code in "FTBN")), "1>2 3>2 3-4"),
+    "only two-way roads": (lines({"DIR_TRAVEL": "B"}, {"DIR_TRAVEL": "B"}), "1-2 2-3"),
+    "a river with two banks": (lines({"levee": "both"}), "1>2"),
+    "BD TOPO 2": (chain("SENS", "Direct", "Inverse", "Double"), "1>2 3>2 3-4"),
+    "BD TOPO's rivers": (chain("SENS_ECOUL", "Sens inverse", "Inconnu", ""), "2>1 2>3 3>4"),
+    "the flow of traffic": (chain("TRAFFIC_FLOW", "FT", "TF", ""), "1>2 3>2 3-4"),
+    "Overture": (
+        lines(
+            *(
+                {"connectors": [], "access_restrictions": [{"access_type": "denied", "when": when}]}
+                for when in (
+                    {"heading": "backward", "mode": None},
+                    {"heading": "forward"},
+                    {"heading": "forward", "mode": ["hgv"]},
+                )
+            )
+        ),
+        "1>2 3>2 3-4",
+    ),
+    "Arc Hydro": (table("HydroID,FROM_NODE,TO_NODE,NextDownID", "7,1,2,8", "8,2,3,-1"), "1>2 2>3"),
+    "columns about other things": (
+        chain("district,inspection_status,reactance", "1,due,0.2", "2,done,0.3"),
+        "1-2 2-3",
+    ),
     "LION": (chain("TrafDir", "W", "A", "T"), "1>2 3>2 3-4"),
     "New York's centerline": (chain("trafdir", "FT", "TF", "TW", "NV"), "1>2 3>2 3-4 4-5"),
     "ArcGIS": (
@@ -155,6 +215,8 @@ CONVENTIONAL = {
         "1-2 2-3 2-4 2-5",
     ),
     "a road drawn twice": (geojson(*[({"highway": "a"}, [[0, 1], [1, 1], [2, 2]])] * 2), "1-2"),
+    "watersheds": (table("HUC12,TOHUC", "11,13", "12,13", "13,OCEAN", "21,CLOSED BASIN"), RIVERS),
+    "an outlet among names": (table("from,to", "a,Outlet", "b,Outlet"), "Outlet-a Outlet-b"),
     "link and to": (table("link,to", "11,13", "12,13", "13,0", "21,"), RIVERS),
     "the reaches above and below": (
         table("reach_id,from,to", "11,0,13", "12,0,13", "13,11,0", "21,0,0"),
@@ -171,6 +233,26 @@ CONVENTIONAL = {
     "flows between the reaches 1 and 2": (
         table("FROMCOMID,TOCOMID", "1,0", "0,2", "2,0"),
         "1>1_mouth 2_head>2 2>2_mouth",
+    ),
+    "a matrix from R": (table(",V1,V2,V3", "1,0,1,0", "2,1,0,1", "3,0,1,0"), "1-2 2-3"),
+    "a matrix below its size": (table("3", "0 1 0", "1 0 1", "0 1 0"), "1-2 2-3"),
+    "METIS with weights": (table("4 3 1", "2 5", "1 5 3 7", "2 7 4 9", "3 9"), "1-2 2-3 3-4"),
+    "METIS with weights of nodes": (table("3 2 010 2", "7 7 2", "7 7 1 3", "7 7 2"), "1-2 2-3"),
+    "arrows of vis.js": (
+        '{"edges": [{"from": 1, "to": 2, "arrows": "to"}, {"from": 2, "to": 3}]}',
+        "1>2 2-3",
+    ),
+    "KML through GDAL": (lines(*[{"begin": None, "end": None}] * 2), "1>2 2>3"),
+    "a name made of names": (table("from,to", "a,b", "b,a b"), "a-b a_b-b"),
+    "lanes that are not tagged": (
+        lines({"highway": "a", "lanes:forward": 2}, {"highway": "a", "lanes:backward": 1}),
+        "1-2 2-3",
+    ),
+    "arrows between the ends": (table("a -> b", "b --> c", "c <-> d"), "a>b b>c c-d"),
+    "rcost": (chain("length,cost,rcost", "1,1,-1", "1,1,1"), "1>2 2-3"),
+    "the JSON Graph Format": (
+        '{"graph": {"nodes": {"a": {}, "b": {}}, "edges": [{"source": "a", "target": "b"}]}}',
+        "a>b",
     ),
     "a tilde": (table("from~to~name", "1~2~a, b", "2~3~c"), "1-2 2-3"),
     "accents in JSON": (
@@ -191,9 +273,19 @@ DOUBTED = {
         "digits",
     ),
     "dates": (table("from,to", "1-Mar,1-40", "1-40,1-41"), "dates of ids: '1-Mar'"),
+    "dates with slashes": (table("from,to", "3/1/2024,1-40", "1-40,1-41"), "dates of ids"),
+    "lost zeros": (table("from,to", "001,002", "2,3"), "'002' and '2' look alike"),
+    "two ids in a cell": (table("from,to", "1,2 3", "2,4", "3,4"), "'2 3' was taken as one id"),
     "a second table": (table("from,to", "1,2", "", "bus0,bus1", "2,3"), "another table"),
     "names with spaces": (table("Troy Albany", "Albany New York", "Troy Utica"), "quote marks"),
     "a third end": (table("bus0,bus1,bus2", "a,b,", "b,c,a"), "'bus2' names further nodes"),
+    "another list in JSON": (
+        '{"nodes": [1, 2, 3], "links": [[1, 2]], "trafos": [{"hv": 2, "lv": 3}]}',
+        "the list 'trafos'",
+    ),
+    "a third winding": (table("I,J,K", "1,2,3", "2,3,0"), "'K' names further nodes"),
+    "a tertiary bus": (table("from,to,tertiary_bus", "1,2,3", "2,3,"), "further nodes"),
+    "lengths in two units": (chain("length,unit", "300,m", "4,km"), "several units"),
     "an unknown section": (PIPES + "[SIPHONS]\ns b c 5\n", r"\[SIPH…\] from line 8"),
     "links after the end": (PIPES + "[END]\n[PIPES]\nq b c 5\n", r"\[END\] \[PIPE"),
 }
@@ -248,13 +340,28 @@ def test_a_damaged_file_is_doubted(read, name):
 
 
 @pytest.mark.parametrize(
-    ("column", "values"), [("cost", (3, 4)), ("GIS_LEN", (3, 4)), ("Strecke", (3.5, 4))]
+    ("column", "values"),
+    [("cost", (3, 4)), ("GIS_LEN", (3, 4)), ("Strecke", (3.5, 4)), ("longitud", (3, 4))],
 )
 def test_a_length_that_was_not_used(write, capsys, column, values):
     path = write(chain(column, *values))
     remedy = FLAGS.search(inspect(capsys, path)[1][0])
     network, left = inspect(capsys, path, *shlex.split(remedy[1]))
     assert (network.length.tolist(), left) == (list(values), [])
+
+
+def test_rivers_under_unknown_names_are_parted_and_directed(write, capsys):
+    path = write(table("SUBID,MAINDOWN", "11,13", "12,13", "13,0", "21,0"))
+    remedy = FLAGS.findall(inspect(capsys, path)[1][0])[1]
+    network, left = inspect(capsys, path, *shlex.split(remedy))
+    assert (spelled(network), left) == (set(RIVERS.replace("mouth", "end").split()), [])
+
+
+def test_clock_times_without_a_colon_are_noted(read, write):
+    network, path = read(chain("x", 1)), write(table("time,q", "0000,0", "0630,5"), "wave.csv")
+    assert "write them as 06:30" in read_waveforms(path, network, ["1"], 3600).notes[0]
+    path = write(table("time,q", "00:00,0", "06:30,5"), "wave.csv")
+    assert read_waveforms(path, network, ["1"], 3600).by_node["1"][0].tolist() == [0, 6.5]
 
 
 def test_naming_a_reach_as_an_end_does_not_join_rivers(read):

@@ -25,7 +25,7 @@ from shocknet.formats.tables.workbook import MORE_EDGES, SHEETS, node_sheet
 from shocknet.network.origin import Doubt
 
 _GEPHI_TYPES = {"directed", "undirected"}
-_ARROWS = {"->": True, "→": True, "-": False, "--": False, "<->": False}
+_ARROWS = {"->": True, "-->": True, "→": True, "-": False, "--": False, "<->": False}
 # NetworkX's edge lists, whose commas separate no columns: (0, 0) (0, 1) {'a': 1, 'b': 2}
 _TUPLES = re.compile(f"(?:#.*\n|\n)*+(?:[^\\s,;]+ )?{TUPLE}(?:[ ,;\t]|$)", re.MULTILINE)
 _ROW_IN_ONE_CELL = re.compile(f'^"({TUPLE} {TUPLE}[^"\n]*)"[,;]*$', re.MULTILINE)
@@ -156,6 +156,7 @@ def _by_position(table: Table, options: ReadOptions, is_list: bool) -> Draft:
         marks = table.texts(columns[1])
         if set(marks) <= _ARROWS.keys():
             arcs = np.array([_ARROWS[mark] for mark in marks])
+            del table.frame[columns[1]]  # or it would be doubted as a column of directions
             return Draft(table, roles={"source": columns[0], "target": columns[2]}, one_way=arcs)
     if options.header is None:
         check_first_row(table)

@@ -57,7 +57,12 @@ def read(file: File, options: ReadOptions) -> Draft:
         own = link.pop("directed", directed and not link.pop("undirected", False))
         graph.edge_ids.append(_id(link.pop("key", None)) or None)
         graph.add_edge(f"link {number}", (source, target), own in (True, "true"), link)
-    return graph.draft()
+    draft = graph.draft()
+    for key, items in top.items():
+        if key not in ("nodes", listing) and isinstance(items, list) and items:
+            cells = [list(_flat(item).values()) for item in items if isinstance(item, dict)]
+            draft.unread |= {f"the list {key!r}": cells} if cells else {}
+    return draft
 
 
 def _top(document: Any) -> Record:
@@ -72,6 +77,8 @@ def _top(document: Any) -> Record:
     for wrapper in ("elements", "graph"):
         if wrapper in document and not {"links", "edges", "adjacency"} & document.keys():
             inner = document[wrapper]
+            if wrapper == "graph" and isinstance(inner, dict) and type(inner.get("nodes")) is dict:
+                document = {"directed": True} | document  # the default of the JSON Graph Format
             return document | (inner if isinstance(inner, dict) else _top(inner))
     return document
 

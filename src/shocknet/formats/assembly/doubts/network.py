@@ -16,12 +16,14 @@ from shocknet.formats.assembly.draft import Draft
 from shocknet.formats.assembly.ends import lists_arcs
 from shocknet.formats.assembly.node_columns import NodeColumns
 from shocknet.formats.options import ReadOptions
+from shocknet.formats.tables import entries
 from shocknet.formats.tables.entries import Texts
 from shocknet.formats.tables.table import listed
 from shocknet.network.network import Network
 from shocknet.network.origin import Doubt
 
 _DEGREES_FROM_ZERO = 5
+_MOST_FORKS = 0.2
 _ROWS_TRIED, _POSITIONS_TRIED = 1000, 6
 _NAME_THE_ENDS = "name the right ones with --source-column and --target-column"
 
@@ -48,7 +50,12 @@ def doubts_about(
         yield from _measured_in_degrees(network)
     yield from _nodes_at_zero(network)
     if draft.drains and options.one_way is not False:
-        yield from _cycles(network, guessed=draft.is_table and options.one_way is None)
+        guessed = draft.is_table and options.one_way is None
+        cycles = list(_cycles(network, guessed))
+        yield from cycles
+        by_drawing = draft.roles.get("source") == "first point" and "one_way" not in draft.columns
+        if guessed and by_drawing and not cycles:
+            yield from _forks(network)
 
 
 def _wrong_ends(
@@ -63,6 +70,20 @@ def _wrong_ends(
                 f"{column!r} is {ids[0]!r} in every row, so the network is a star. If these "
                 f"columns are not the two ends, {_NAME_THE_ENDS}."
             )
+            return
+    if not draft.edges.has_header and columns == ["1", "2"] and "3" in draft.edges.columns:
+        # As in "a likes b", or in a list that starts with times.
+        first, second, third = (
+            set(entries.texts(draft.edges.frame[column].head(_ROWS_TRIED))) for column in "123"
+        )
+        for column, own in (("1", first), ("2", second)):
+            if first.isdisjoint(second) and not all(map(entries.is_number, own & third)):
+                yield Doubt(
+                    f"Columns 1 and 2 were taken as the ends, but it is {column} and 3 that share "
+                    f"ids. If those are the ends, use --source-column {column} --target-column 3. "
+                    "If not, use --source-column 1 --target-column 2."
+                )
+                return
     # A network has at least this many pieces.
     count = int((network.degree > 0).sum()) - network.edge_count
     if count > max(9, network.edge_count / 2) or (count > 2 and set(ends[0]).isdisjoint(ends[1])):
@@ -117,6 +138,16 @@ def _nodes_at_zero(network: Network) -> Iterator[str]:
         yield Doubt(
             f"Longitude 0 and latitude 0, far from all other nodes, is the position of "
             f"{listed(network.ids[away == 0], 3)}. If that stands for unknown, leave it blank."
+        )
+
+
+def _forks(network: Network) -> Iterator[str]:
+    """Streets that are all drawn northwards have no cycle, but fork far more than rivers do."""
+    forks = int((np.bincount(network.source) > 1).sum())
+    if forks > max(3, network.node_count * _MOST_FORKS):
+        yield Doubt(
+            f"The flow forks at {forks:,} of {network.node_count:,} nodes, as rivers seldom do. If "
+            "the links are two-way, use --no-one-way. If they run as drawn, use --one-way."
         )
 
 
