@@ -129,6 +129,17 @@ def test_pandapower_json_imports_nothing(read, write, monkeypatch, tmp_path):
     assert edges(read(json.dumps(document), "net.json")) == {"0-1": 2.5}
 
 
+def test_a_pypsa_line_without_circuits_is_doubted(tmp_path):
+    grid = pytest.importorskip("pypsa").Network()
+    grid.add("Bus", list("abc"))
+    grid.add("Line", ["built", "planned"], bus0="a", bus1=["b", "c"], num_parallel=[1.5, 0])
+    grid.export_to_csv_folder(tmp_path)
+    for given in (grid, tmp_path):
+        with pytest.warns(sn.ShocknetWarning, match="--leave-out num_parallel=0"):
+            assert sn.read(given).edge_count == 2
+        assert list(edges(sn.read(given, leave_out="num_parallel=0"))) == ["a-b"]
+
+
 def test_pypsa_live_and_exported(tmp_path):
     grid = pytest.importorskip("pypsa").Network()
     for number, bus in enumerate(["007", "7", "NA", "d", "e", "lone"]):

@@ -87,6 +87,7 @@ def column_doubts(draft: Draft, options: ReadOptions) -> Iterator[str]:
     if options.in_service_column is None and options.leave_out != "none":
         yield from _statuses(draft, words)
         yield from _dates_of_end(edges, unused)
+        yield from _no_circuits(edges, unused)
         if (stated := draft.columns.get("one_way")) in edges.columns and stated not in left_out:
             yield from _closed_roads(edges, stated)
         if options.leave_out is None and draft.format != "gmns":
@@ -164,6 +165,16 @@ def _dates_of_end(edges: Table, unused: list[str]) -> Iterator[str]:
             yield Doubt(
                 f"{count:,} links have a date in {column!r}, but all were kept. To drop them, use "
                 f"--leave-out {typed(column + '=*')}. To keep them, use --leave-out none."
+            )
+
+
+def _no_circuits(edges: Table, unused: list[str]) -> Iterator[str]:
+    """PyPSA's grids list lines that are still being built in this way."""
+    for column in [name for name in unused if names.key(name) in ("numparallel", "circuits")]:
+        if 0 < (count := edges.holds(column, ["0"]).sum()) < len(edges):
+            yield Doubt(
+                f"{column!r} is 0 for {count:,} of the links, but all were kept. To drop those, "
+                f"use --leave-out {typed(column + '=0')}. To keep them, use --leave-out none."
             )
 
 
