@@ -32,6 +32,11 @@ def ranks(*keys: NDArray[Any]) -> Integers:
     return np.argsort(order) + 1
 
 
+def rivals_of_first(low: Floats, high: Floats) -> int:
+    """How many of the other intervals reach the first, which is the leader's."""
+    return int((high[1:] >= low[0]).sum())
+
+
 class Lead(NamedTuple):
     """How the place with the greatest count stands against the others."""
 

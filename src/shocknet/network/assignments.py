@@ -4,18 +4,20 @@ import dis
 import sys
 from functools import lru_cache
 from types import CodeType
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from shocknet._arrays import Floats
 from shocknet.errors import InputError
 from shocknet.network import columns
+
+if TYPE_CHECKING:
+    from shocknet.network.network import Network
 
 _STORES = ("STORE_SUBSCR", "STORE_SLICE", "STORE_ATTR", "DELETE_SUBSCR")
 
 
-def check_node_order(ids: pd.Index, first_ids: pd.Index) -> None:
+def check_node_order(network: "Network") -> None:
     """Edges know their nodes by position. Giving the nodes new ids in place does no harm."""
+    ids, first_ids = network.ids, network.node_data.index
     if not ids.equals(first_ids) and (len(ids) < len(first_ids) or ids.isin(first_ids).all()):
         raise InputError(
             "The network's nodes were sorted or dropped in place, so its edges now join other "
@@ -23,13 +25,13 @@ def check_node_order(ids: pd.Index, first_ids: pd.Index) -> None:
         )
 
 
-def check_assignments(nodes: pd.DataFrame, length: Floats, first_ids: pd.Index) -> None:
-    """Check again what a user can have assigned into these since their network was made."""
-    check_node_order(nodes.index, first_ids)
-    modelled = [name for name in (*columns.MODEL_COLUMNS, "cost") if name in nodes]
+def check_assignments(network: "Network") -> None:
+    """Check again what a user can have assigned into `nodes` and `length` since it was made."""
+    check_node_order(network)
+    modelled = [name for name in (*columns.MODEL_COLUMNS, "cost") if name in network.nodes]
     if modelled:
-        columns.node_table(nodes[modelled])
-    columns.numbers(length, "length", lambda row: f"edge {row + 1}")
+        columns.node_table(network.nodes[modelled])
+    columns.numbers(network.length, "length", lambda row: f"edge {row + 1}")
 
 
 def refuse_assignment_into(name: str) -> None:

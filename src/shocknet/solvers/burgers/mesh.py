@@ -77,7 +77,7 @@ def build_mesh(network: Network, model: Model | None, most_cells: int = MOST_CEL
         )
     if not isinstance(model, Model | None):
         raise InputError(f"Expected a Model, not a {type(model).__name__}. Use shocknet.Model().")
-    check_assignments(network.nodes, network.length, network.node_data.index)
+    check_assignments(network)
     model = resolve(network, model or Model())
     cells, clipping = _count_cells(network.length, model, most_cells)
     connected, outlet = network.degree > 0, _column(network, "outlet", 0) == 1

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shocknet._arrays import Floats, Integers
+from shocknet.ensemble.shares import rivals_of_first
 from shocknet.network.network import Network
 from shocknet.report.colours import ColourScale
 from shocknet.studies.assess.notes import LEAST_SPLIT_HALF
@@ -87,7 +88,7 @@ class Ranking:
     def rivals(self) -> int:
         """The other nodes whose intervals overlap with that of the top node."""
         low, high = self.connected("vulnerability_low"), self.connected("vulnerability_high")
-        return int((high[1:] >= low[0]).sum())
+        return rivals_of_first(low, high)
 
     @property
     def leaders(self) -> int:

@@ -78,7 +78,7 @@ def prepare_sewer(network: Network) -> PreparedSewer:
     >>> len(sewer.model.outfalls), bool((sewer.rim_m >= sewer.crown_m).all())
     (1, True)
     """
-    check_node_order(network.ids, network.node_data.index)
+    check_node_order(network)
     sewer, notes = checked_tables(network)
     nodes, links, channels = sewer.nodes, sewer.links, channels_of(sewer)
     ends = np.column_stack([sewer.positions("source"), sewer.positions("target")])

@@ -19,6 +19,7 @@ from shocknet.report.wording import percent
 from shocknet.studies.flood.job import FloodJob
 from shocknet.studies.flood.record import SwmmRecord
 from shocknet.studies.flood.storms import rain_end_s
+from shocknet.studies.flood.swmm_file import LONGEST_STEP_S
 from shocknet.studies.flood.swmm_run import Swmm
 
 COMPARED = {"surcharge": "surcharges", "flooding": "floods"}
@@ -27,8 +28,6 @@ LEAST_INFLOW_M3S = 0.001
 """Errors as a share of a lesser peak would be those of a dry pipe."""
 ERROR_STEPS = 1000
 MOST_CONTINUITY_ERROR = 0.1
-FINE_S = 5
-"""The longest step that SWMM takes here."""
 LONGEST_TAIL_S = 7200
 """Both sides stop this long after the rain. SWMM would take minutes over a tank's slow draining."""
 
@@ -68,11 +67,11 @@ def verify_in_swmm(
 
 
 def step_advice(floods: agreement.Agreement, step_s: float) -> list[str]:
-    if floods.verdict != "poor" or floods.misses <= floods.false_alarms or step_s <= FINE_S:
+    if floods.verdict != "poor" or floods.misses <= floods.false_alarms or step_s <= LONGEST_STEP_S:
         return []
     return [
         "The floods that only SWMM has may be brief spills as flat pipes fill. "
-        f"--step {FINE_S} finds more of those."
+        f"--step {LONGEST_STEP_S:g} finds more of those."
     ]
 
 

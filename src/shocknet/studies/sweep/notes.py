@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from shocknet.ensemble.shares import rivals_of_first
 from shocknet.network.network import Network
 from shocknet.report.wording import counted
 from shocknet.studies.assess.notes import LEAST_SPLIT_HALF
 from shocknet.studies.assess.record import AssessmentRun
 from shocknet.studies.assess.vulnerability import PLAIN, SHARPENED
 from shocknet.studies.sweep.setting import Setting
-from shocknet.studies.sweep.tables import top_count
+from shocknet.studies.sweep.tables import INTERVAL_COLUMNS, top_count
 
 
 def answer(network: Network, nodes: pd.DataFrame, settings: pd.DataFrame) -> str:
@@ -32,11 +33,10 @@ def answer(network: Network, nodes: pd.DataFrame, settings: pd.DataFrame) -> str
 
 def _open_lead(nodes: pd.DataFrame) -> str:
     """The settings share their seed, so a node that leads by luck can lead at all of them."""
-    first = nodes.iloc[0]
     # A result of the first release has no intervals.
-    if "vulnerability_low" not in nodes or not first["vulnerability"]:
+    if "vulnerability_low" not in nodes or not nodes["vulnerability"].iloc[0]:
         return ""
-    rivals = int((nodes["vulnerability_high"].iloc[1:] >= first["vulnerability_low"]).sum())
+    rivals = rivals_of_first(*(nodes[name].to_numpy() for name in INTERVAL_COLUMNS))
     return bool(rivals) * (
         f" First place is open: the top node's interval overlaps with {counted(rivals, 'other')}, "
         "so another seed may give another order."

@@ -42,7 +42,7 @@ class RoadNetwork:
 
 def prepare_roads(network: Network, units: Units | None = None) -> RoadNetwork:
     """Check the network's road data, and refuse it with its place in the file if it is wrong."""
-    check_node_order(network.ids, network.node_data.index)
+    check_node_order(network)
     found = car_links(network, units or Units())
     links = _directions(network, found)
     passable = ~flags(network.node_data, "centroid", False)
