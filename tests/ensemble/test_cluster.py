@@ -21,6 +21,7 @@ from shocknet.ensemble.execution import Execution
 from shocknet.ensemble.margin import Margin
 
 pytest.importorskip("distributed")
+from distributed import Client
 from ensemble.loopback import Loopback
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*sampling noise")
@@ -242,6 +243,23 @@ def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch, capsys):
 def test_what_is_no_address_is_refused(scheduler):
     with pytest.raises(sn.InputError, match="tcp://HOST:8786"):
         run(Toy(), 4, scheduler=scheduler)
+
+
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:port", "nonsense://127.0.0.1", None])
+def test_a_client_that_cannot_connect_is_not_left_open(address, monkeypatch):
+    made, start = [], Client.start
+
+    def noting(client, **options):
+        made.append(client)
+        return start(client, **options)
+
+    monkeypatch.setattr(Client, "start", noting)
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        with pytest.raises(sn.InputError, match="No Dask scheduler answers"):
+            run(Toy(), 4, scheduler=address or f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+    assert [client.status for client in made] == ["closed"]
 
 
 def test_the_extra_is_named_if_dask_is_missing(monkeypatch):

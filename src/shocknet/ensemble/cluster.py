@@ -47,18 +47,25 @@ def connected(scheduler: Any) -> Iterator[Any]:
         raise InputError(
             f"scheduler is {scheduler!r}. Use an address such as tcp://HOST:8786, or a Dask Client."
         )
+    # In two steps, to close it even if it cannot connect. Left to the garbage collector, it could
+    # be closed while the next client starts, and Dask would then wait for its own lock for ever.
+    client = Client.__new__(Client)
     try:
-        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, AssertionError, ImportError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler} ({error}). "
-            "Start one, or correct the address, which looks like tcp://HOST:8786."
-        ) from error
-    try:
+        _connect(client, scheduler)
         yield client
     finally:
         with suppress(OSError):
             client.close(timeout=1)
+
+
+def _connect(client: Any, address: str) -> None:
+    try:
+        client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, AssertionError, ImportError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). "
+            "Start one, or correct the address, which looks like tcp://HOST:8786."
+        ) from error
 
 
 class _Cluster:
